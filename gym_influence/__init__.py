@@ -1,0 +1,1 @@
+"""The Gymnasium benchmark for online influence maximization."""
