@@ -1,0 +1,155 @@
+"""The table of competitors, and how each is built from what the game makes public."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents import _checks
+from agents._feedback import DEGREE
+from agents.base import Agent, Learner
+from agents.d_ucb import DUCB
+from agents.sampling import subsample
+from agents.uniform import Random
+
+
+class _Game(NamedTuple):
+    """All that a competitor is told."""
+
+    n: int
+    horizon: int
+    feedback: str
+    K: int | None
+    alpha: float
+    seed: int | None
+    rng: np.random.Generator
+
+    def subsample(self) -> NDArray[np.int64]:
+        return subsample(self.n, self.horizon, self.alpha, self.rng)
+
+
+class _Entry(NamedTuple):
+    build: Callable[..., Agent | Learner]  # takes the game, then the competitor's parameters
+    feedbacks: tuple[str, ...] | None  # None fits any
+    summary: str
+
+
+def _d_ucb(game: _Game) -> Agent:
+    return DUCB(game.subsample(), seed=game.rng)
+
+
+def _random(game: _Game) -> Agent:
+    return Random(game.n, seed=game.rng)
+
+
+def _sb3(name: str, game: _Game, /, **params: Any) -> Learner:
+    from agents.sb3 import SB3Learner  # loads torch
+
+    return SB3Learner(
+        name, n=game.n, horizon=game.horizon, seed=game.seed, alpha=game.alpha, **params
+    )
+
+
+_TABLE = {
+    "d-ucb": _Entry(_d_ucb, (DEGREE,), "the paper's Poisson kl-UCB on a subsample"),
+    "random": _Entry(_random, None, "a uniform node each round"),
+    "ppo": _Entry(partial(_sb3, "ppo"), None, "PPO from Stable-Baselines3 (extra rl)"),
+    "a2c": _Entry(partial(_sb3, "a2c"), None, "A2C from Stable-Baselines3 (extra rl)"),
+    "dqn": _Entry(partial(_sb3, "dqn"), None, "DQN from Stable-Baselines3 (extra rl)"),
+    "recurrent-ppo": _Entry(
+        partial(_sb3, "recurrent-ppo"), None, "PPO with an LSTM from sb3-contrib (extra rl)"
+    ),
+}
+
+
+def names(feedback: str | None = None) -> list[str]:
+    """Return the names that ``make`` knows: all, or those that fit a feedback type.
+
+    >>> "d-ucb" in names("Degree"), "d-ucb" in names("Indicator")
+    (True, False)
+    """
+    if not isinstance(feedback, str | None):
+        raise TypeError(f"feedback must be a name such as 'Degree', got {feedback!r}")
+    return [
+        name
+        for name, entry in _TABLE.items()
+        if feedback is None or entry.feedbacks is None or feedback in entry.feedbacks
+    ]
+
+
+def describe(name: str) -> str:
+    """Return one line on what a competitor is.
+
+    >>> describe("random")
+    'a uniform node each round'
+    """
+    return _entry(name).summary
+
+
+def make(
+    name: str, env: Any, seed: int | np.integer | None = 0, alpha: float = 0.1, **params: Any
+) -> Agent | Learner:
+    """Build a competitor for an environment.
+
+    It reads the number of actions, the horizon, and the feedback's name and K. It keeps no
+    reference to the environment.
+
+    Args:
+        name: One of ``names()``.
+        env: An influence environment, wrapped or not.
+        seed: Fixes the competitor's choices. None draws a fresh seed.
+        alpha: The top share of nodes that a subsample is sized to hit.
+        **params: The competitor's own parameters.
+
+    Returns:
+        An ``Agent``, or a ``Learner`` for the Stable-Baselines3 names.
+    """
+    entry = _entry(name)
+    game = _read_game(env, seed, alpha)
+    if entry.feedbacks is not None and game.feedback not in entry.feedbacks:
+        raise ValueError(
+            f"{name} needs {' or '.join(entry.feedbacks)} feedback, not {game.feedback}; "
+            f"these fit: {', '.join(names(game.feedback))}"
+        )
+    _check_parameters(name, entry, params)
+    return entry.build(game, **params)
+
+
+def _entry(name: str) -> _Entry:
+    if not isinstance(name, str) or name not in _TABLE:
+        raise ValueError(f"unknown agent {name!r}; choose from {', '.join(_TABLE)}")
+    return _TABLE[name]
+
+
+def _read_game(env: Any, seed: int | np.integer | None, alpha: float) -> _Game:
+    try:
+        n, horizon = env.action_space.n, env.unwrapped.horizon
+        feedback, K = env.unwrapped.feedback.name, env.unwrapped.feedback.K
+    except AttributeError as error:
+        raise TypeError(
+            "env must be a single influence environment, such as "
+            f"gymnasium.make('InfluenceMax-SBM-v0'), but {error}"
+        ) from None
+    seed = None if seed is None else _checks.integer("seed", seed, minimum=0)
+    return _Game(
+        n=_checks.integer("n", n),
+        horizon=_checks.integer("horizon", horizon),
+        feedback=feedback,
+        K=K,
+        alpha=_checks.top_share(alpha),
+        seed=seed,
+        rng=_checks.generator(seed),
+    )
+
+
+def _check_parameters(name: str, entry: _Entry, params: dict[str, Any]) -> None:
+    _, *accepted = inspect.signature(entry.build).parameters.values()
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted):
+        return
+    known = ["seed", "alpha", *(parameter.name for parameter in accepted)]
+    for key in params:
+        if key not in known:
+            raise TypeError(f"{name} has no parameter {key!r}; it takes {', '.join(known)}")

@@ -1,0 +1,24 @@
+"""The random player, whose expected score is 0."""
+
+from typing import Any
+
+from agents import _checks
+from agents._checks import Seed
+from agents.base import Agent
+
+
+class Random(Agent):
+    """Plays a uniform node of all n each round. Its ``candidates`` are ``range(n)``."""
+
+    def __init__(self, n: int, *, seed: Seed = None) -> None:
+        self.candidates = range(_checks.integer("n", n))
+        self._rng = _checks.generator(seed)
+        self._drawn: list[int] = []
+
+    def act(self) -> int:
+        if not self._drawn:
+            self._drawn = self._rng.integers(len(self.candidates), size=256).tolist()
+        return self._drawn.pop()
+
+    def observe(self, action: int, obs: Any) -> None:
+        """Ignore the feedback."""
