@@ -14,6 +14,11 @@ BUILT_IN = (DEGREE, CENSORED, INDICATOR, NEIGHBORHOOD)
 SIZES = (CENSORED, NEIGHBORHOOD)  # both reveal min(|C|, K)
 
 
+def require(policy: str, feedback: str, fitting: tuple[str, ...]) -> None:
+    if feedback not in fitting:
+        raise ValueError(f"{policy} needs {' or '.join(fitting)} feedback, not {feedback!r}")
+
+
 def read(feedback: str, obs: Any) -> float:
     """Return the size of a neighborhood, or the one entry of any other observation."""
     if feedback == NEIGHBORHOOD:

@@ -30,10 +30,8 @@ class IndexPolicy(Agent):
         self._restart()
 
     def act(self) -> int:
-        while self._sweep:
-            if self._counts[self._sweep[-1]] == 0:
-                return self._nodes[self._sweep[-1]]
-            self._sweep.pop()
+        if not self._swept():
+            return self._nodes[self._sweep[-1]]
         leaders = self._leaders()
         choice = 0 if len(leaders) == 1 else int(self._rng.random() * len(leaders))
         return self._nodes[leaders[choice]]
@@ -58,6 +56,12 @@ class IndexPolicy(Agent):
         self._counts = [0] * arms
         self._totals = [0.0] * arms
         self._sweep: list[int] = self._rng.permutation(arms).tolist()
+
+    def _swept(self) -> bool:
+        """Tell whether every arm has been played; if not, the sweep ends in one that has not."""
+        while self._sweep and self._counts[self._sweep[-1]]:
+            self._sweep.pop()
+        return not self._sweep
 
     def _reward(self, value: float) -> float:
         """Turn the observed number into the one that is averaged."""

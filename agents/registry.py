@@ -1,6 +1,7 @@
 """The table of competitors, and how each is built from what the game makes public."""
 
 import inspect
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,10 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents import _checks
-from agents._feedback import DEGREE
+from agents._feedback import DEGREE, INDICATOR, SIZES
 from agents.base import Agent, Learner
 from agents.d_ucb import DUCB
-from agents.sampling import subsample
+from agents.d_ucb_double import DUCBDouble
+from agents.local_ucb import LocalUCB
+from agents.sampling import Urn, subsample
+from agents.thompson import Thompson
+from agents.ucb_double import UCBDouble
 from agents.uniform import Random
 
 
@@ -41,6 +46,46 @@ def _d_ucb(game: _Game) -> Agent:
     return DUCB(game.subsample(), seed=game.rng)
 
 
+def _d_ucb_double(game: _Game, beta: float = 2) -> Agent:
+    return DUCBDouble(game.n, game.alpha, beta, seed=game.rng)
+
+
+def _d_ucb_kronecker(game: _Game) -> Agent:
+    size = max(1, (game.n * game.horizon - 1).bit_length())  # ⌈log2(nT)⌉
+    return DUCB(Urn(game.n, game.rng).draw(size), seed=game.rng)
+
+
+def _local_ucb(game: _Game, K: int | None = None, tail_rate: float | None = None) -> Agent:
+    if game.feedback != INDICATOR:
+        K = _censoring_level(game, K, tail_rate)
+    elif tail_rate is not None:
+        raise ValueError("tail_rate has no use on Indicator feedback; set the environment's K")
+    return LocalUCB(game.subsample(), game.feedback, K, seed=game.rng)
+
+
+def _censoring_level(game: _Game, K: int | None, tail_rate: float | None) -> int:
+    budget = _checks.integer("the environment's K", game.K)
+    if K is None:
+        rate = 1.0 if tail_rate is None else _checks.real("tail_rate", tail_rate)
+        if rate <= 0:
+            raise ValueError(f"tail_rate must be positive, got {tail_rate}")
+        return max(1, math.ceil(min(math.log(game.horizon) / rate, budget)))
+    if tail_rate is not None:
+        raise ValueError("tail_rate only serves to choose K; give one of the two")
+    if _checks.integer("K", K) > budget:
+        raise ValueError(f"K={K} is above the environment's K={budget}; lower it, or raise that")
+    return K
+
+
+def _ucb_double(game: _Game) -> Agent:
+    budget = _checks.integer("the environment's K", game.K)
+    return UCBDouble(game.subsample(), game.horizon, game.feedback, budget, seed=game.rng)
+
+
+def _thompson(game: _Game) -> Agent:
+    return Thompson(game.subsample(), game.feedback, seed=game.rng)
+
+
 def _random(game: _Game) -> Agent:
     return Random(game.n, seed=game.rng)
 
@@ -55,6 +100,11 @@ def _sb3(name: str, game: _Game, /, **params: Any) -> Learner:
 
 _TABLE = {
     "d-ucb": _Entry(_d_ucb, (DEGREE,), "the paper's Poisson kl-UCB on a subsample"),
+    "d-ucb-double": _Entry(_d_ucb_double, (DEGREE,), "the paper's d-UCB for an unknown horizon"),
+    "d-ucb-kronecker": _Entry(_d_ucb_kronecker, (DEGREE,), "the paper's d-UCB on log2(nT) nodes"),
+    "local-ucb": _Entry(_local_ucb, (*SIZES, INDICATOR), "the paper's UCB on a subsample"),
+    "ucb-double": _Entry(_ucb_double, SIZES, "the paper's Local UCB with a doubling K"),
+    "thompson": _Entry(_thompson, None, "Thompson sampling on a subsample"),
     "random": _Entry(_random, None, "a uniform node each round"),
     "ppo": _Entry(partial(_sb3, "ppo"), None, "PPO from Stable-Baselines3 (extra rl)"),
     "a2c": _Entry(partial(_sb3, "a2c"), None, "A2C from Stable-Baselines3 (extra rl)"),
