@@ -9,6 +9,13 @@ from typing import Any
 
 import numba
 
+# Without Numba's runtime, passing an array costs no atomic reference count.
+SUBROUTINE_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
 
 @functools.cache
 def _source_digest(folder: Path) -> str:
@@ -27,6 +34,11 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(function, cache=True, error_model="numpy")
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return numba.njit(function, error_model="numpy")
+
+
+def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that only compiled code calls, and that makes no array."""
+    return numba.njit(function, **SUBROUTINE_OPTIONS)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

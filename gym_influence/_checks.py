@@ -1,0 +1,61 @@
+"""Argument checks whose errors name the cause and the mend."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as a Python int. Whole floats count, so that ``n=1e9`` works."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not (isinstance(value, numbers.Integral) or float(value).is_integer()):
+        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < low:
+        raise ValueError(f"{name} must be at least {low}, not {number}.")
+    if number > high:
+        raise ValueError(f"{name}={number:,} is past the limit of {high:,}.")
+    return number
+
+
+def real_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    """Return `value` as a finite float in [low, high]."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not math.isfinite(value) or not low <= value <= high:
+        span = f"in [{low:g}, {high:g}]" if high < math.inf else f"of at least {low:g}"
+        raise ValueError(f"{name} must be a finite number {span}, not {value!r}.")
+    return float(value)
+
+
+def non_negative_array(name: str, value: Any) -> np.ndarray:
+    """Return a float copy of `value`, with every entry finite and at least 0."""
+    try:
+        array = np.array(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must hold numbers only, in rows of equal length.") from None
+    for faulty, demand in ((~np.isfinite(array), "be finite"), (array < 0, "not be negative")):
+        if faulty.any():
+            index = tuple(int(i) for i in np.argwhere(faulty)[0])
+            place = f"{name}{list(index)}" if index else name
+            raise ValueError(f"{name} must {demand}, but {place} is {array[index]}.")
+    return array
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
+    return value
+
+
+def indices(name: str, values: Any, n: int) -> np.ndarray:
+    """Return `values` as an int64 array of the same shape, every entry in 0..n-1."""
+    array = np.asarray(values)
+    if array.size and array.dtype.kind not in "iu":
+        raise ValueError(f"{name} must be integers in 0..{n - 1}, not of type {array.dtype}.")
+    if array.size and (array.min() < 0 or array.max() >= n):
+        outlier = array[(array < 0) | (array >= n)].flat[0]
+        raise ValueError(f"{name} must be in 0..{n - 1}, but {outlier} is out of range.")
+    return array.astype(np.int64, copy=False)

@@ -1,0 +1,84 @@
+"""The permutation between actions and the model's own node numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gym_influence._checks import indices
+from gym_influence._jit import compiled, inlined
+
+NATURAL_KEY = 0
+# The key of labels="shuffled". It is part of every id's definition and must never change.
+SHUFFLED_KEY = 0x2545F4914F6CDD1D
+
+_ROUNDS = 8
+# A Feistel network on fewer bits mixes too little to be near a uniform permutation.
+_LEAST_BITS = 8
+
+
+@inlined
+def _scramble(half: int, key: int, round_number: int) -> int:
+    mixed = (np.uint64(half * _ROUNDS + round_number) + np.uint64(key)) * np.uint64(
+        0x9E3779B97F4A7C15
+    )
+    mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return np.int64(mixed >> np.uint64(40))  # type: ignore[return-value]
+
+
+@compiled
+def permute(index: int, n: int, key: int, inverse: bool) -> int:
+    """Apply a keyed permutation of 0..n-1: a Feistel network, repeated until it lands below n."""
+    if key == NATURAL_KEY or index < 0:
+        return index
+    bits = _LEAST_BITS
+    while (1 << bits) < n:
+        bits += 1
+    low_bits = bits // 2
+    low_mask, high_mask = (1 << low_bits) - 1, (1 << (bits - low_bits)) - 1
+    while True:
+        high, low = index >> low_bits, index & low_mask
+        if inverse:
+            for round_number in range(_ROUNDS - 2, -1, -2):
+                low ^= _scramble(high, key, round_number + 1) & low_mask
+                high ^= _scramble(low, key, round_number) & high_mask
+        else:
+            for round_number in range(0, _ROUNDS, 2):
+                high ^= _scramble(low, key, round_number) & high_mask
+                low ^= _scramble(high, key, round_number + 1) & low_mask
+        index = (high << low_bits) | low
+        if index < n:
+            return index
+
+
+@compiled
+def permute_rows(table: np.ndarray, n: int, keys: np.ndarray, inverse: bool) -> np.ndarray:
+    """Permute each row of `table` under its own key. Padding (−1) stays as it is."""
+    permuted = np.empty_like(table)
+    for row in range(table.shape[0]):
+        for column in range(table.shape[1]):
+            permuted[row, column] = permute(table[row, column], n, keys[row], inverse)
+    return permuted
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A numbering of n nodes as actions. It needs no table, whatever n is.
+
+    >>> labels = Labels(10**9, key=7)
+    >>> labels.to_actions(labels.to_nodes([0, 1, 2])).tolist()
+    [0, 1, 2]
+    """
+
+    n: int
+    key: int = NATURAL_KEY
+
+    def to_nodes(self, actions: ArrayLike) -> np.ndarray:
+        return self._apply(indices("actions", actions, self.n), inverse=False)
+
+    def to_actions(self, nodes: ArrayLike) -> np.ndarray:
+        return self._apply(indices("nodes", nodes, self.n), inverse=True)
+
+    def _apply(self, values: np.ndarray, inverse: bool) -> np.ndarray:
+        row = np.array(values.reshape(1, -1), order="C")
+        return permute_rows(row, self.n, np.array([self.key]), inverse).reshape(values.shape)

@@ -1,0 +1,164 @@
+"""The base class of all graph models."""
+
+import functools
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gym_influence._checks import indices, real_number, whole_number
+from gym_influence.models.sampler import Sampler
+from gym_influence.models.thinning import PairFunction, ThinningSampler
+
+MAX_LISTED_NODES = 10**7
+_QUADRATURE_POINTS = 1024
+_PAIRS_AT_ONCE = 1 << 16
+
+
+class Pooling(NamedTuple):
+    """How the ground truth may share draws between nodes.
+
+    Nodes ``starts[r]`` to ``starts[r + 1] - 1`` form run r and are interchangeable. Runs with one
+    number in `groups` are averaged, and influence is interpolated linearly along `positions`
+    between the groups' centres. Groups must be numbered in order of position.
+    """
+
+    starts: np.ndarray
+    groups: np.ndarray
+    positions: np.ndarray
+
+    @classmethod
+    def of_single_nodes(cls, groups: np.ndarray, positions: np.ndarray) -> "Pooling":
+        return cls(np.arange(len(groups) + 1), groups, positions)
+
+
+class Offspring(NamedTuple):
+    """The operator T of the paper's Poisson branching process, on types of nodes.
+
+    For f, one number for each type, ``apply(f)`` is T f by type and ``at(nodes, f)`` is T f at
+    the given nodes. Like the paper's, the process lets a node beget its own type.
+    """
+
+    counts: np.ndarray
+    apply: Callable[[np.ndarray], np.ndarray]
+    at: Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+    @classmethod
+    def of_exact_types(
+        cls, counts: np.ndarray, apply: Callable[..., Any], type_of: Callable[..., Any]
+    ) -> "Offspring":
+        return cls(counts, apply, lambda nodes, f: apply(f)[type_of(nodes)])
+
+
+def sha256_of(*parts: Any) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        data = part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
+        digest.update(len(data).to_bytes(8, "little") + data)
+    return digest.hexdigest()
+
+
+class Model(ABC):
+    """A law of random graphs on nodes 0..n-1 in which all edges are independent.
+
+    A model of your own sets `n` and defines `probability`. Setting `max_probability` as well
+    makes a step cost about ``n * max_probability`` for each node reached, instead of n.
+
+    >>> class Ring(Model):
+    ...     n = 10
+    ...     def probability(self, i, j):
+    ...         return 0.5 * np.isin((i - j) % self.n, (1, self.n - 1))
+    >>> Ring().expected_degree([0, 1]).tolist()
+    [1.0, 1.0]
+    """
+
+    n: int
+    max_probability: float = 1.0
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    default_labels: ClassVar[str] = "shuffled"
+
+    @abstractmethod
+    def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        """Return P[i, j] for two integer arrays. No graph has loops, whatever i = j gives."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Short lines that tell a reader what this model is."""
+        return ()
+
+    def expected_degree(self, nodes: ArrayLike) -> np.ndarray:
+        """Return the exact mean degree of nodes, given in the model's own order."""
+        checked = indices("nodes", nodes, self.n)
+        return self._expected_degree(checked.ravel()).reshape(checked.shape)
+
+    @functools.cached_property
+    def spectral_radius(self) -> float:
+        """The growth of the branching process in one generation: above 1 is supercritical."""
+        cells, counts = self._quadrature()
+        scale = np.sqrt(counts)
+        return float(np.linalg.eigvalsh(scale[:, None] * self._block(cells, cells) * scale)[-1])
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A fingerprint of the distribution."""
+        # A function can only be probed. Single precision hides its rounding across machines.
+        values = self.probability(*self._probe_pairs())
+        return sha256_of(self.name, int(self.n), np.asarray(values, dtype=np.float32))
+
+    def sampler(self) -> Sampler:
+        n = whole_number("n", self.n, 1, MAX_LISTED_NODES)
+        bound = real_number("max_probability", self.max_probability, 0, 1)
+        return ThinningSampler(PairFunction("probability", self.probability, bound, 1.0, False), n)
+
+    def pooling(self) -> Pooling:
+        nodes = np.arange(self.n)
+        return Pooling.of_single_nodes(nodes, nodes)
+
+    def offspring(self) -> Offspring:
+        cells, counts = self._quadrature()
+        matrix = self._block(cells, cells) * counts
+        return Offspring(counts, matrix.dot, lambda nodes, f: self._sums(nodes, cells, counts * f))
+
+    def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
+        totals = self._sums(nodes, np.arange(self.n), np.ones(self.n))
+        return totals - self.probability(nodes, nodes)
+
+    def _quadrature(self) -> tuple[np.ndarray, np.ndarray]:
+        """Cut the nodes into even cells; return the middle node and the size of each."""
+        cells = min(self.n, _QUADRATURE_POINTS)
+        edges = np.arange(cells + 1) * self.n // cells
+        return (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges).astype(np.float64)
+
+    def _probe_pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return fixed pairs spread over all nodes: a grid with its edges, and a scatter."""
+        grid = np.unique(np.linspace(0, self.n - 1, 129).astype(np.int64))
+        scatter = np.arange(_PAIRS_AT_ONCE)[:, None] * [0.7548776662466927, 0.5698402909980532] % 1
+        i, j = (scatter * self.n).astype(np.int64).T
+        return np.append(np.repeat(grid, len(grid)), i), np.append(np.tile(grid, len(grid)), j)
+
+    def _block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        i, j = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        return np.broadcast_to(self.probability(i, j), i.shape).reshape(len(rows), len(columns))
+
+    def _sums(self, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Return P[rows, columns] @ weights, a few rows at a time."""
+        step = max(1, _PAIRS_AT_ONCE // len(columns))
+        sums = np.empty(len(rows))
+        for start in range(0, len(rows), step):
+            sums[start : start + step] = self._block(rows[start : start + step], columns) @ weights
+        return sums
+
+
+def preset_values(model: type[Model], preset: str, **given: Any) -> dict[str, Any]:
+    """Return a preset's arguments, overridden by those given as anything but None."""
+    if not isinstance(preset, str) or preset not in model.presets:
+        choices = ", ".join(model.presets)
+        raise ValueError(f"{model.__name__} has no preset {preset!r}. Choose from: {choices}.")
+    return {**model.presets[preset], **{k: v for k, v in given.items() if v is not None}}

@@ -1,0 +1,193 @@
+"""The block model's sampler. It keeps counts by block, so its cost hardly depends on n."""
+
+import math
+
+import numpy as np
+
+from gym_influence._jit import compiled, inlined, subroutine
+from gym_influence.models.sampler import Sampler
+from gym_influence.models.variates import below, binomial, hazard, hazards, uniform
+
+# Rows of the scratch array: nodes not yet reached, and the frontier, by block.
+_UNREACHED, _FRONTIER = 0, 1
+
+
+@inlined
+def _block_of(starts: np.ndarray, node: int) -> int:
+    block = 0
+    while starts[block + 1] <= node:
+        block += 1
+    return block
+
+
+@inlined
+def _start(starts: np.ndarray, counts: np.ndarray) -> None:
+    for block in range(len(starts) - 1):
+        counts[_UNREACHED, block] = starts[block + 1] - starts[block]
+
+
+@subroutine
+def _spread(
+    pair_hazards: np.ndarray,
+    counts: np.ndarray,
+    pressure: np.ndarray,
+    size: int,
+    limit: int,
+    stream: np.ndarray,
+) -> tuple[int, int]:
+    """Grow a component; return the size of the first generation and of the whole.
+
+    `pressure` is the hazard with which the frontier reaches one node of each block.
+    """
+    blocks = len(pressure)
+    first = -1
+    while True:
+        reached = 0
+        for block in range(blocks):
+            new = binomial(stream, counts[_UNREACHED, block], pressure[block])
+            counts[_UNREACHED, block] -= new
+            counts[_FRONTIER, block] = new
+            pressure[block] = 0.0
+            reached += new
+        size += reached
+        if first < 0:
+            first = reached
+        if reached == 0 or size >= limit:
+            return first, size
+        for source in range(blocks):
+            if counts[_FRONTIER, source]:
+                for block in range(blocks):
+                    pressure[block] += counts[_FRONTIER, source] * pair_hazards[source, block]
+
+
+@compiled
+def _explore(
+    starts: np.ndarray,
+    pair_hazards: np.ndarray,
+    counts: np.ndarray,
+    pressure: np.ndarray,
+    node: int,
+    limit: int,
+    stream: np.ndarray,
+) -> tuple[int, int]:
+    home = _block_of(starts, node)
+    _start(starts, counts)
+    counts[_UNREACHED, home] -= 1
+    for block in range(len(pressure)):
+        pressure[block] = pair_hazards[home, block]
+    return _spread(pair_hazards, counts, pressure, np.int64(1), limit, stream)
+
+
+@compiled
+def _explore_many(
+    starts: np.ndarray,
+    pair_hazards: np.ndarray,
+    counts: np.ndarray,
+    pressure: np.ndarray,
+    nodes: np.ndarray,
+    limit: int,
+    streams: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    degrees, sizes = np.empty_like(nodes), np.empty_like(nodes)
+    for row in range(len(nodes)):
+        stream = streams[row if len(streams) > 1 else 0]
+        degrees[row], sizes[row] = _explore(
+            starts, pair_hazards, counts, pressure, nodes[row], limit, stream
+        )
+    return degrees, sizes
+
+
+@inlined
+def _hazard_after(pair_hazard: float, clock: float) -> float:
+    """Return the hazard of an edge, given that it has not been taken by time `clock`."""
+    p = -math.expm1(-pair_hazard)
+    return pair_hazard if p >= 1.0 else hazard(p * (1.0 - clock) / (1.0 - p * clock))
+
+
+@compiled
+def _walk_many(
+    starts: np.ndarray,
+    pair_hazards: np.ndarray,
+    counts: np.ndarray,
+    pressure: np.ndarray,
+    nodes: np.ndarray,
+    length: int,
+    finish: bool,
+    streams: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Search depth-first without listing anyone's neighbours.
+
+    Give each edge of a node a uniform time in [0, 1] and take the edges in order of time. All
+    that the search knows of a node's remaining edges is that they come after the last one taken.
+    So the path keeps one clock for each node, and draws its next edge from the conditional law.
+    """
+    blocks = len(pressure)
+    orders, sizes = np.full((len(nodes), length), -1), np.empty_like(nodes)
+    path, clocks = np.empty(length, np.int64), np.empty(length)
+    for row in range(len(nodes)):
+        stream, node = streams[row], nodes[row]
+        visited = {node}
+        _start(starts, counts)
+        block = _block_of(starts, node)
+        depth = 0
+        while True:
+            orders[row, len(visited) - 1] = node
+            counts[_UNREACHED, block] -= 1
+            path[depth], clocks[depth] = block, 0.0
+            depth += 1
+            edges = 0
+            while depth > 0 and edges == 0 and len(visited) < length:
+                for block in range(blocks):
+                    left = _hazard_after(pair_hazards[path[depth - 1], block], clocks[depth - 1])
+                    edges += binomial(stream, counts[_UNREACHED, block], left)
+                    counts[_FRONTIER, block] = edges
+                if edges == 0:
+                    depth -= 1
+            if edges == 0:
+                break
+            earliest = -math.expm1(math.log1p(-uniform(stream)) / edges)
+            clocks[depth - 1] += (1.0 - clocks[depth - 1]) * earliest
+            edge, block = below(stream, edges), 0
+            while counts[_FRONTIER, block] <= edge:
+                block += 1
+            while node in visited:
+                node = starts[block] + below(stream, starts[block + 1] - starts[block])
+            visited.add(node)
+        sizes[row] = len(visited)
+        if finish and depth > 0:
+            for block in range(blocks):
+                pressure[block] = 0.0
+                for level in range(depth):
+                    pressure[block] += _hazard_after(
+                        pair_hazards[path[level], block], clocks[level]
+                    )
+            sizes[row] = _spread(pair_hazards, counts, pressure, sizes[row], starts[-1], stream)[1]
+    return orders, sizes
+
+
+class BlockSampler(Sampler):
+    def __init__(self, starts: np.ndarray, probabilities: np.ndarray) -> None:
+        self._n, self._blocks = int(starts[-1]), len(probabilities)
+        scratch = np.empty((2, self._blocks), np.int64), np.empty(self._blocks)
+        self._arrays = (starts, hazards(probabilities), *scratch)
+
+    def explore(self, node: int, limit: int, stream: np.ndarray) -> tuple[int, int]:
+        return _explore(*self._arrays, node, limit, stream)
+
+    def explore_many(
+        self, nodes: np.ndarray, limit: int, streams: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return _explore_many(*self._arrays, nodes, limit, streams)
+
+    def walk_many(
+        self, nodes: np.ndarray, length: int, finish: bool, streams: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return _walk_many(*self._arrays, nodes, length, finish, streams)
+
+    def component_sizes(self, roots: np.ndarray, draws: int, stream: np.ndarray) -> np.ndarray:
+        sizes = self.explore_many(np.tile(roots, draws), self._n, stream[None])[1]
+        return sizes.reshape(draws, len(roots))
+
+    def effort(self, sizes: np.ndarray) -> float:
+        generations = float((1 + 3 * np.log2(sizes)).sum())
+        return generations * self._blocks * (20 + self._blocks / 4)

@@ -1,0 +1,159 @@
+"""The Chung–Lu (rank-1) model."""
+
+import functools
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gym_influence._checks import non_negative_array, whole_number
+from gym_influence.models.alias import alias_draw, alias_table
+from gym_influence.models.base import (
+    MAX_LISTED_NODES,
+    Model,
+    Offspring,
+    Pooling,
+    preset_values,
+    sha256_of,
+)
+from gym_influence.models.search import SearchSampler, expands, reach
+from gym_influence.models.variates import hazard, poisson, uniform
+
+
+class _Layout(NamedTuple):
+    weights: np.ndarray
+    table: np.ndarray
+    total: float
+    heaviest: float
+    second_heaviest: float
+
+
+@expands(_Layout)
+def _expand(
+    layout: _Layout,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    """Propose j at rate `excess` · p_ij, and thin that to the hazard of p_ij."""
+    weights, table, n = layout.weights, layout.table, len(seen)
+    for position in range(head, tail):
+        weight = weights[queue[position]]
+        partner = layout.heaviest if weight < layout.heaviest else layout.second_heaviest
+        highest = weight * partner / n
+        excess = 1.0 + highest if highest < 0.5 else hazard(highest) / highest
+        for _ in range(poisson(stream, excess * weight * layout.total / n)):
+            node = alias_draw(stream, table, 0, len(table))
+            level = uniform(stream) * excess
+            if level >= 1.0:  # below 1 it passes unseen, since no hazard is less than its p
+                p = weight * weights[node] / n
+                if level * p >= hazard(p):
+                    continue
+            tail = reach(node, queue, tail, seen)
+        if tail >= limit:
+            break
+    return tail
+
+
+class ChungLu(Model):
+    """Nodes i and j meet with probability weights[i] · weights[j] / n, which must be below 1.
+
+    Args:
+        weights: one for each node, up to 10⁷ of them.
+        n: without `weights`, the size of the preset's power law w_i ∝ (i/n + 0.01)^−½, i = 1..n.
+        preset: "supercritical" (mean w² = 2) or "subcritical" (mean w² = 0.8).
+
+    >>> round(ChungLu(n=1000, preset="subcritical").spectral_radius, 6)
+    0.8
+    """
+
+    presets: ClassVar = {
+        "supercritical": {"n": 10_000, "mean_square": 2.0},
+        "subcritical": {"n": 10_000, "mean_square": 0.8},
+    }
+
+    def __init__(
+        self,
+        weights: ArrayLike | None = None,
+        n: int | None = None,
+        *,
+        preset: str = "supercritical",
+    ) -> None:
+        values = preset_values(ChungLu, preset, n=n)
+        self.n = whole_number("n", values["n"], 1, MAX_LISTED_NODES)
+        if weights is None:
+            squares = 1 / (np.arange(1, self.n + 1) / self.n + 0.01)
+            self.weights = np.sqrt(squares * (values["mean_square"] / squares.mean()))
+        else:
+            self.weights = _checked_weights(weights)
+            if n is not None and self.n != len(self.weights):
+                raise ValueError(f"n={n}, but there are {len(self.weights)} weights. Leave n out.")
+            self.n = len(self.weights)
+        self._top_two = _two_heaviest(self.weights)
+
+    def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        return self.weights[i] * self.weights[j] / self.n
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (f"weights from {self.weights.min():.4g} to {self.weights.max():.4g}",)
+
+    @functools.cached_property
+    def spectral_radius(self) -> float:
+        return float(np.mean(self.weights**2))
+
+    @functools.cached_property
+    def digest(self) -> str:
+        return sha256_of("ChungLu", self.weights.astype(np.float32))
+
+    def sampler(self) -> SearchSampler:
+        total = float(self.weights.sum())
+        layout = _Layout(self.weights, alias_table(self.weights), total, *self._top_two)
+        return SearchSampler(layout, self.n, (total / self.n) ** 2)
+
+    def pooling(self) -> Pooling:
+        # Influence is smooth in a node's own weight. A group spans at most 5% of its weight and
+        # 2% of the range, and the heaviest nodes stand alone.
+        weights = self.weights
+        lightest, heaviest = weights.min(), weights.max()
+        if lightest == heaviest:
+            return Pooling.of_single_nodes(np.zeros(self.n), weights)
+        relative = 20 * np.log(np.maximum(weights / heaviest, 1e-9))
+        absolute = 50 * (weights - heaviest) / (heaviest - lightest)
+        return Pooling.of_single_nodes(np.floor(relative + absolute), weights)
+
+    def offspring(self) -> Offspring:
+        weights = self.weights
+        return Offspring.of_exact_types(
+            np.ones(self.n), lambda f: weights * (weights @ f / self.n), lambda nodes: nodes
+        )
+
+    def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
+        own = self.weights[nodes]
+        return own * (self.weights.sum() - own) / self.n
+
+
+def _checked_weights(weights: ArrayLike) -> np.ndarray:
+    if hasattr(weights, "__len__") and getattr(weights, "ndim", 1):
+        whole_number("The number of weights, n", len(weights), 1, MAX_LISTED_NODES)
+    values = non_negative_array("weights", weights)
+    if values.ndim != 1:
+        raise ValueError(f"weights must be a flat list, one for each node, not {values.shape}.")
+    return values
+
+
+def _two_heaviest(weights: np.ndarray) -> tuple[float, float]:
+    """Return the two largest weights, having checked their pair, which is the likeliest."""
+    n = len(weights)
+    if n == 1:
+        return float(weights[0]), 0.0
+    i, j = sorted(np.argpartition(weights, -2)[-2:])
+    if weights[i] * weights[j] >= n:
+        raise ValueError(
+            f"Nodes {i} and {j} have weights {weights[i]:g} and {weights[j]:g}, so w_i·w_j/n = "
+            f"{weights[i] * weights[j] / n:g}, which must be below 1. Lower the weights."
+        )
+    return float(max(weights[i], weights[j])), float(min(weights[i], weights[j]))

@@ -1,0 +1,212 @@
+"""Bond percolation on a given network: the independent cascade with symmetric probabilities."""
+
+import functools
+import inspect
+import numbers
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from gym_influence._checks import real_number
+from gym_influence.models.base import Model, Offspring, preset_values, sha256_of
+from gym_influence.models.nonbacktracking import nonbacktracking_radius
+from gym_influence.models.search import SearchSampler, expands, reach
+from gym_influence.models.variates import failures, hazards, uniform
+from gym_influence.readers import Graph, read_graph
+
+READER_OPTIONS = tuple(
+    name
+    for name in inspect.signature(read_graph).parameters
+    if name not in ("source", "p", "weighted")
+)
+_FIRST_COLUMN_POSITION = 3
+
+
+class _UniformLayout(NamedTuple):
+    starts: np.ndarray
+    neighbours: np.ndarray
+    mean_wait: float
+
+
+@expands(_UniformLayout)
+def _expand_uniform(
+    layout: _UniformLayout,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    """Skip over dead edges, in one run of trials along all of the frontier's edges."""
+    starts, neighbours = layout.starts, layout.neighbours
+    skip = failures(stream, layout.mean_wait)
+    for position in range(head, tail):
+        node = queue[position]
+        edge, stop = starts[node] + skip, starts[node + 1]
+        while edge < stop:
+            tail = reach(neighbours[edge], queue, tail, seen)
+            edge += 1 + failures(stream, layout.mean_wait)
+        skip = edge - stop
+        if tail >= limit:
+            break
+    return tail
+
+
+class _WeightedLayout(NamedTuple):
+    starts: np.ndarray
+    neighbours: np.ndarray
+    probabilities: np.ndarray
+    highest: np.ndarray  # by node
+    mean_waits: np.ndarray
+
+
+@expands(_WeightedLayout)
+def _expand_weighted(
+    layout: _WeightedLayout,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    """Skip at each node's highest probability, and thin that to the edge's own."""
+    for position in range(head, tail):
+        node = queue[position]
+        mean_wait, stop = layout.mean_waits[node], layout.starts[node + 1]
+        edge = layout.starts[node] + failures(stream, mean_wait)
+        while edge < stop:
+            if uniform(stream) * layout.highest[node] < layout.probabilities[edge]:
+                tail = reach(layout.neighbours[edge], queue, tail, seen)
+            edge += 1 + failures(stream, mean_wait)
+        if tail >= limit:
+            break
+    return tail
+
+
+class Network(Model):
+    """Each edge of a given graph is present with its probability, and no other pair ever is.
+
+    Args:
+        graph: a file's path, a networkx or igraph graph, edges in an array or a data frame, or
+            the matrix P itself, dense or from SciPy. The default is Zachary's karate club.
+        p: one probability for all edges, or the name or the position (from 1) of the column
+            that holds them. The default is P's own entries, or else the preset's value.
+        preset: "supercritical" for p = min(1, 2/λ) or "subcritical" for p = min(1, 0.8/λ), where
+            λ is the graph's non-backtracking eigenvalue.
+        options: passed to `gym_influence.readers.read_graph`.
+
+    >>> karate = Network()
+    >>> karate.n, karate.n_edges, round(karate.nonbacktracking_eigenvalue, 5)
+    (34, 78, 5.29278)
+    """
+
+    presets: ClassVar = {"supercritical": {"radius": 2.0}, "subcritical": {"radius": 0.8}}
+    default_labels = "natural"
+
+    def __init__(
+        self,
+        graph: Any = None,
+        p: float | str | None = None,
+        *,
+        preset: str = "supercritical",
+        **options: Any,
+    ) -> None:
+        radius = preset_values(Network, preset)["radius"]
+        column, self.p = _split_p(p)
+        if graph is None:
+            graph = _karate_club(column)
+        self.graph: Graph = read_graph(graph, p=column, weighted=self.p is None, **options)
+        self.n, self.n_edges = self.graph.n, len(self.graph.sources)
+        if self.p is None and self.graph.probabilities is None:
+            if self.nonbacktracking_eigenvalue == 0:
+                raise ValueError(
+                    "This graph has no cycle, hence no threshold for a preset to scale p by. "
+                    "Give p, such as p=0.5."
+                )
+            self.p = min(1.0, radius / self.nonbacktracking_eigenvalue)
+
+    @functools.cached_property
+    def nonbacktracking_eigenvalue(self) -> float:
+        """The graph's λ, whatever p is. 1/λ is a lower bound on the percolation threshold."""
+        return nonbacktracking_radius(self.n, self.graph.sources, self.graph.targets)
+
+    @functools.cached_property
+    def spectral_radius(self) -> float:
+        """The radius of the non-backtracking operator weighted by the probabilities: p·λ."""
+        if self.p is not None:
+            return self.p * self.nonbacktracking_eigenvalue
+        graph = self.graph
+        return nonbacktracking_radius(self.n, graph.sources, graph.targets, graph.probabilities)
+
+    def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        i, j = np.broadcast_arrays(i, j)
+        return np.asarray(self._matrix[i.ravel(), j.ravel()]).reshape(i.shape)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.p is not None:
+            return (*self.graph.notes, f"p = {self.p:.6g} on every edge")
+        values = self._matrix.data if self.n_edges else np.zeros(1)
+        return (*self.graph.notes, f"p from {values.min():.4g} to {values.max():.4g}")
+
+    @functools.cached_property
+    def digest(self) -> str:
+        graph = self.graph
+        p = graph.probabilities if self.p is None else self.p
+        return sha256_of("Network", self.n, graph.sources, graph.targets, p)
+
+    def sampler(self) -> SearchSampler:
+        matrix = self._matrix
+        adjacency = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
+        highest = self.p if self.p is not None else matrix.max(axis=1).toarray().ravel()
+        with np.errstate(divide="ignore", over="ignore"):
+            waits = 1 / hazards(highest)
+        layout: tuple[Any, ...]
+        if self.p is not None:
+            layout = _UniformLayout(*adjacency, float(waits))
+        else:
+            layout = _WeightedLayout(*adjacency, matrix.data, highest, waits)
+        return SearchSampler(layout, self.n, float(np.mean(highest * np.diff(matrix.indptr))))
+
+    def offspring(self) -> Offspring:
+        return Offspring.of_exact_types(np.ones(self.n), self._matrix.dot, lambda nodes: nodes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_matrix"}
+
+    def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
+        return (self._matrix @ np.ones(self.n))[nodes]
+
+    @functools.cached_property
+    def _matrix(self) -> scipy.sparse.csr_array:
+        graph = self.graph
+        values = graph.probabilities if self.p is None else np.full(self.n_edges, self.p)
+        upper = scipy.sparse.csr_array((values, (graph.sources, graph.targets)), (self.n, self.n))
+        return (upper + upper.T).tocsr()
+
+
+def _split_p(p: Any) -> tuple[str | int | None, float | None]:
+    """Tell a column from a probability. The first two columns hold the nodes."""
+    if p is None or isinstance(p, str):
+        return p, None
+    if isinstance(p, numbers.Integral) and int(p) >= _FIRST_COLUMN_POSITION:
+        return int(p), None
+    try:
+        return None, real_number("p", p, 0, 1)
+    except ValueError as error:
+        raise ValueError(
+            f"{error} To read p from a column, give its name or its position, counted from 1."
+        ) from None
+
+
+def _karate_club(column: str | int | None) -> Any:
+    if column is not None:
+        raise ValueError(
+            f"p={column!r} is not a probability in [0, 1], and the default graph has no such column."
+        )
+    import networkx
+
+    return networkx.karate_club_graph()

@@ -1,0 +1,223 @@
+"""Searches that draw edges as they reach them, for every model that names its nodes one by one.
+
+A model supplies a layout (a named tuple of numbers and arrays) and registers, with `expands`,
+how to draw the edges that leave a frontier. Each pair is drawn once at most, so the component
+has exactly the law that it has in the whole graph.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+
+from gym_influence._jit import SUBROUTINE_OPTIONS, compiled, inlined, subroutine
+from gym_influence.models.sampler import Sampler
+from gym_influence.models.variates import below
+
+
+def _expand(
+    layout: Any,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    """Draw the edges from ``queue[head:tail]`` to unseen nodes, `reach` those, return the tail.
+
+    It may return early, between two nodes of the frontier, once the tail is at `limit`.
+    """
+    raise NotImplementedError("only compiled code can expand a frontier")
+
+
+def expands(layout_class: type) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    """Register the decorated function as `_expand` for one class of layout."""
+
+    def register(function: Callable[..., int]) -> Callable[..., int]:
+        # Choosing by type keeps the searches cacheable; passing a function in would not.
+        @overload(_expand, jit_options=SUBROUTINE_OPTIONS, strict=False)
+        def choose(layout: Any, *_: Any) -> Callable[..., int] | None:
+            return function if getattr(layout, "instance_class", None) is layout_class else None
+
+        return function
+
+    return register
+
+
+@inlined
+def reach(node: int, queue: np.ndarray, tail: int, seen: np.ndarray) -> int:
+    """Append `node` unless it was seen, without a branch that the processor would mispredict."""
+    index = np.uint64(node)
+    is_new = 1 - np.int64(seen[index])
+    queue[np.uint64(tail)] = node
+    seen[index] = 1
+    return tail + is_new
+
+
+@subroutine
+def _spread(
+    layout: Any,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    while head < tail < limit:
+        head, tail = tail, _expand(layout, queue, head, tail, limit, seen, stream)
+    return tail
+
+
+@subroutine
+def _forget(nodes: np.ndarray, start: int, stop: int, seen: np.ndarray) -> None:
+    for position in range(start, stop):
+        seen[np.uint64(nodes[np.uint64(position)])] = 0
+
+
+@compiled
+def _explore(
+    layout: Any, queue: np.ndarray, seen: np.ndarray, node: int, limit: int, stream: np.ndarray
+) -> tuple[int, int]:
+    start = np.int64(0)
+    head = reach(node, queue, start, seen)
+    first_tail = _expand(layout, queue, start, head, len(seen), seen, stream)
+    size = _spread(layout, queue, head, first_tail, limit, seen, stream)
+    _forget(queue, start, size, seen)
+    return first_tail - 1, size
+
+
+@compiled
+def _explore_many(
+    layout: Any,
+    queue: np.ndarray,
+    seen: np.ndarray,
+    nodes: np.ndarray,
+    limit: int,
+    streams: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    degrees, sizes = np.empty_like(nodes), np.empty_like(nodes)
+    for row in range(len(nodes)):
+        degrees[row], sizes[row] = _explore(layout, queue, seen, nodes[row], limit, streams[row])
+    return degrees, sizes
+
+
+@compiled
+def _walk(
+    layout: Any,
+    queue: np.ndarray,
+    seen: np.ndarray,
+    node: int,
+    finish: bool,
+    stream: np.ndarray,
+    order: np.ndarray,
+) -> int:
+    n, zero, one = len(seen), np.int64(0), np.int64(1)
+    # Neighbours wait unmarked on the stack: a deeper node may still reach them first.
+    waiting = np.empty(64, np.int32)
+    depth = visited = 0
+    while not seen[node]:
+        seen[node] = 1
+        queue[0] = order[visited] = node
+        visited += 1
+        if visited == len(order):
+            break
+        tail = _expand(layout, queue, zero, one, n, seen, stream)
+        _forget(queue, one, tail, seen)
+        if depth + tail > len(waiting):
+            waiting = np.concatenate((waiting, np.empty(depth + tail, np.int32)))
+        for shuffled in range(tail - 1):
+            slot = depth + below(stream, shuffled + 1)
+            waiting[depth + shuffled] = waiting[slot]
+            waiting[slot] = queue[shuffled + 1]
+        depth += tail - 1
+        while depth > 0 and seen[node]:
+            depth -= 1
+            node = waiting[depth]
+    size = visited
+    if finish and visited == len(order):
+        tail = one
+        for position in range(depth):
+            tail = reach(waiting[position], queue, tail, seen)
+        tail = _spread(layout, queue, zero, tail, n - visited + 1, seen, stream)
+        _forget(queue, zero, tail, seen)
+        size += tail - 1
+    _forget(order, zero, visited, seen)
+    return size
+
+
+@compiled
+def _walk_many(
+    layout: Any,
+    queue: np.ndarray,
+    seen: np.ndarray,
+    nodes: np.ndarray,
+    length: int,
+    finish: bool,
+    streams: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    orders, sizes = np.full((len(nodes), length), -1), np.empty_like(nodes)
+    for row in range(len(nodes)):
+        sizes[row] = _walk(layout, queue, seen, nodes[row], finish, streams[row], orders[row])
+    return orders, sizes
+
+
+@compiled
+def _component_sizes(
+    layout: Any,
+    queue: np.ndarray,
+    seen: np.ndarray,
+    roots: np.ndarray,
+    draws: int,
+    stream: np.ndarray,
+) -> np.ndarray:
+    sizes = np.empty((draws, len(roots)), np.int32)
+    size_of = np.empty(len(seen), np.int32)
+    for draw in range(draws):
+        # Marks stay between roots, so all components of a row lie in one graph.
+        tail = zero = np.int64(0)
+        for column, root in enumerate(roots):
+            if not seen[root]:
+                head = tail
+                tail = reach(root, queue, tail, seen)
+                tail = _spread(layout, queue, head, tail, len(seen), seen, stream)
+                for position in range(head, tail):
+                    size_of[queue[position]] = tail - head
+            sizes[draw, column] = size_of[root]
+        _forget(queue, zero, tail, seen)
+    return sizes
+
+
+class SearchSampler(Sampler):
+    """Runs the searches on one layout, with scratch memory that every call leaves clean."""
+
+    def __init__(self, layout: tuple[Any, ...], n: int, mean_degree: float) -> None:
+        self._layout = layout
+        self._queue = np.empty(n + 1, np.int32)  # `reach` writes one past the tail
+        self._seen = np.zeros(n, np.uint8)
+        self._mean_degree = mean_degree
+
+    def explore(self, node: int, limit: int, stream: np.ndarray) -> tuple[int, int]:
+        return _explore(self._layout, self._queue, self._seen, node, limit, stream)
+
+    def explore_many(
+        self, nodes: np.ndarray, limit: int, streams: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return _explore_many(self._layout, self._queue, self._seen, nodes, limit, streams)
+
+    def walk_many(
+        self, nodes: np.ndarray, length: int, finish: bool, streams: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return _walk_many(self._layout, self._queue, self._seen, nodes, length, finish, streams)
+
+    def component_sizes(self, roots: np.ndarray, draws: int, stream: np.ndarray) -> np.ndarray:
+        return _component_sizes(self._layout, self._queue, self._seen, roots, draws, stream)
+
+    def effort(self, sizes: np.ndarray) -> float:
+        # A component holds at least one root, and roots often share the largest one.
+        largest = sizes.max(axis=1, keepdims=True)
+        smaller = np.where(sizes < largest, sizes, 0).sum(axis=1, dtype=np.int64)
+        visited = np.minimum(largest[:, 0] + smaller, len(self._seen)).sum()
+        return float(visited) * (15.0 + 10.0 * self._mean_degree) + 10.0 * sizes.size

@@ -1,0 +1,244 @@
+"""The sampler for edge probabilities that only a Python function knows.
+
+Pairs are proposed at the highest probability, by geometric skips. The function then judges all
+of a frontier's proposals in one call, and each is kept in proportion to its value.
+"""
+
+import weakref
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from gym_influence._jit import compiled, inlined, subroutine
+from gym_influence.models.search import SearchSampler, expands, reach
+from gym_influence.models.variates import failures, hazards, uniform
+
+# Proposals judged in one call at most: NumPy's temporaries then stay in the processor's cache.
+_BATCH = 4096
+# Room for rounding in a function that is symmetric, or bounded, on paper.
+_TOLERANCE = 1e-9
+
+_samplers: "weakref.WeakValueDictionary[int, ThinningSampler]" = weakref.WeakValueDictionary()
+
+
+class PairFunction(NamedTuple):
+    """Gives nodes i and j the edge probability min(function(x_i, x_j) / scale, 1)."""
+
+    name: str
+    function: Callable[[np.ndarray, np.ndarray], Any]
+    bound: float
+    scale: float
+    positions: bool  # x_i is (i + 1) / n if set, and i itself if not
+
+    def checked(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Evaluate the function on two flat arrays, and refuse values that would bias a draw."""
+        forward, backward = self.values(x, y), self.values(y, x)
+        mend = "Raise `bound` to the highest value."
+        for faulty, cause in (
+            (~np.isfinite(forward), "is not finite."),
+            (forward < 0, "is negative."),
+            (forward > self.bound * (1 + _TOLERANCE), f"is above bound={self.bound:g}. {mend}"),
+            (~(abs(forward - backward) <= _TOLERANCE * self.bound), None),
+        ):
+            if faulty.any():
+                at = faulty.argmax()
+                cause = cause or f"is not symmetric: the other way round it is {backward[at]:g}."
+                raise ValueError(f"{self.name}({x[at]:g}, {y[at]:g}) = {forward[at]:g} {cause}")
+        return forward
+
+    def values(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        result = self.function(x.copy(), y.copy())
+        try:
+            return np.broadcast_to(np.asarray(result, dtype=np.float64), x.shape)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{self.name} must return one number for each pair in its two arrays."
+            ) from None
+
+
+class _Layout(NamedTuple):
+    handle: int
+    mean_wait: float
+    ceiling: float  # the value at which a proposal is always kept
+    bound: float
+    positions: bool
+    pairs: np.ndarray  # the proposals' first nodes, then, from _BATCH on, their second nodes
+    x: np.ndarray  # the function's arguments: every proposal, then every proposal reversed
+    y: np.ndarray
+    values: np.ndarray
+
+
+def _call_back(handle: int, count: int, faulty: bool) -> None:
+    sampler = _samplers[handle]
+    if faulty:
+        sampler.explain_fault(count)
+    sampler.evaluate(count)
+
+
+@compiled
+def _enter_python(handle: int, count: int, faulty: bool) -> None:
+    with numba.objmode():
+        _call_back(handle, count, faulty)
+
+
+@subroutine
+def _judge(layout: _Layout, count: int, n: int) -> None:
+    """Fill `layout.values` for the first `count` proposals, checked."""
+    pairs, x, y, values = layout.pairs, layout.x, layout.y, layout.values
+    offset, divisor = (1.0, float(n)) if layout.positions else (0.0, 1.0)
+    for at in range(count):
+        x[at] = y[count + at] = (pairs[at] + offset) / divisor
+        y[at] = x[count + at] = (pairs[_BATCH + at] + offset) / divisor
+    _enter_python(layout.handle, count, False)
+    highest, slack = layout.bound * (1 + _TOLERANCE), layout.bound * _TOLERANCE
+    sound = True
+    for at in range(count):
+        value = values[at]
+        sound &= (value >= 0.0) & (value <= highest) & (abs(value - values[count + at]) <= slack)
+    if not sound:
+        _enter_python(layout.handle, count, True)
+
+
+@expands(_Layout)
+def _expand(
+    layout: _Layout,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+    limit: int,
+    seen: np.ndarray,
+    stream: np.ndarray,
+) -> int:
+    n, pairs, values, stop = len(seen), layout.pairs, layout.values, tail
+    target = failures(stream, layout.mean_wait)
+    # One run of trials covers the frontier's rows, laid end to end.
+    while head < stop:
+        count = 0
+        while head < stop and count < _BATCH:
+            if target >= n:
+                target -= n
+                head += 1
+                continue
+            pairs[count], pairs[_BATCH + count] = queue[head], target
+            count += 1 - np.int64(seen[target])
+            target += 1 + failures(stream, layout.mean_wait)
+        if count:
+            _judge(layout, count, n)
+        kept = 0
+        for at in range(count):
+            pairs[kept] = pairs[_BATCH + at]
+            kept += uniform(stream) * layout.ceiling < values[at]
+        for at in range(kept):
+            tail = reach(pairs[at], queue, tail, seen)
+        if tail >= limit:
+            break
+    return tail
+
+
+@inlined
+def _leader(parents: np.ndarray, node: int) -> int:
+    """Find the root of a union-find tree, whose entry is minus the size of its set."""
+    while parents[node] >= 0:
+        parent = parents[node]
+        if parents[parent] >= 0:
+            parents[node] = parents[parent]
+        node = parent
+    return node
+
+
+@compiled
+def _whole_graph_sizes(
+    layout: _Layout, n: int, roots: np.ndarray, draws: int, stream: np.ndarray
+) -> np.ndarray:
+    """Draw all pairs at once: one search for each small component would call Python too often."""
+    sizes = np.empty((draws, len(roots)), np.int32)
+    parents = np.empty(n, np.int32)
+    pairs = layout.pairs
+    for draw in range(draws):
+        parents.fill(-1)
+        row, column = 1, failures(stream, layout.mean_wait)
+        while row < n:
+            count = 0
+            while row < n and count < _BATCH:
+                if column >= row:
+                    column -= row
+                    row += 1
+                    continue
+                pairs[count], pairs[_BATCH + count] = row, column
+                count += 1
+                column += 1 + failures(stream, layout.mean_wait)
+            if count:
+                _judge(layout, count, n)
+            for at in range(count):
+                if uniform(stream) * layout.ceiling < layout.values[at]:
+                    large, small = _leader(parents, pairs[at]), _leader(parents, pairs[_BATCH + at])
+                    if parents[large] > parents[small]:
+                        large, small = small, large
+                    if large != small:
+                        parents[large] += parents[small]
+                        parents[small] = large
+        for position, root in enumerate(roots):
+            sizes[draw, position] = -parents[_leader(parents, root)]
+    return sizes
+
+
+def _cleans_up(search: Callable[..., Any]) -> Callable[..., Any]:
+    def guarded(sampler: "ThinningSampler", *arguments: Any) -> Any:
+        try:
+            return search(sampler, *arguments)
+        except BaseException:
+            sampler._seen.fill(0)  # the user's function failed in the middle of a search
+            raise
+
+    return guarded
+
+
+class ThinningSampler(SearchSampler):
+    """Samples any symmetric pair function, at a cost that follows its bound."""
+
+    _layout: _Layout
+
+    def __init__(self, pair_function: PairFunction, n: int) -> None:
+        ceiling = min(pair_function.bound, pair_function.scale)
+        proposal = ceiling / pair_function.scale
+        layout = _Layout(
+            handle=id(self),
+            mean_wait=1 / float(hazards(proposal)) if proposal > 0 else np.inf,
+            ceiling=ceiling,
+            bound=pair_function.bound,
+            positions=pair_function.positions,
+            pairs=np.empty(2 * _BATCH, np.int32),
+            x=np.empty(2 * _BATCH),
+            y=np.empty(2 * _BATCH),
+            values=np.empty(2 * _BATCH),
+        )
+        super().__init__(layout, n, proposal * n)
+        self._pair_function = pair_function
+        _samplers[id(self)] = self
+
+    explore = _cleans_up(SearchSampler.explore)
+    explore_many = _cleans_up(SearchSampler.explore_many)
+    walk_many = _cleans_up(SearchSampler.walk_many)
+
+    def component_sizes(self, roots: np.ndarray, draws: int, stream: np.ndarray) -> np.ndarray:
+        return _whole_graph_sizes(self._layout, len(self._seen), roots, draws, stream)
+
+    def effort(self, sizes: np.ndarray) -> float:
+        proposals = len(self._seen) * self._mean_degree / 2
+        return len(sizes) * (5000.0 + 25.0 * proposals) + 5.0 * sizes.size
+
+    def evaluate(self, count: int) -> None:
+        layout, pair_function, stop = self._layout, self._pair_function, 2 * count
+        x, y = layout.x[:stop], layout.y[:stop]
+        if not pair_function.positions:
+            x, y = x.astype(np.int64), y.astype(np.int64)
+        layout.values[:stop] = pair_function.function(x, y)
+
+    def explain_fault(self, count: int) -> None:
+        pair_function, pairs = self._pair_function, self._layout.pairs.astype(np.int64)
+        if pair_function.positions:
+            pairs = (pairs + 1) / len(self._seen)
+        pair_function.checked(pairs[:count], pairs[_BATCH : _BATCH + count])
+        raise ValueError(f"{pair_function.name} must give the same value each time it is called.")

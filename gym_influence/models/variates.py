@@ -1,0 +1,148 @@
+"""Random variates for compiled code.
+
+A stream is the four-word state of NumPy's SFC64 generator. Handing a `numpy.random.Generator`
+to Numba costs more than a whole step, so the samplers advance that state themselves.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gym_influence._jit import inlined, subroutine
+
+# The hazard -log(1 - p) that stands for p = 1: 1 - exp(-40) rounds to 1 in double precision.
+CERTAIN = 40.0
+
+_UNIT = 2.0**-53
+_INVERSION_MEAN = 16.0
+_FAR = 2.0**40
+
+
+def new_stream(rng: np.random.Generator) -> np.ndarray:
+    return np.asarray(rng.bit_generator.random_raw(4))
+
+
+def hazards(probabilities: Any) -> Any:
+    """Return -log(1 - p): the rate of a Poisson count that is non-zero with probability p."""
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-np.asarray(probabilities, dtype=np.float64)), CERTAIN)
+
+
+@inlined
+def hazard(probability: float) -> float:
+    return CERTAIN if probability >= 1.0 else -math.log1p(-probability)
+
+
+@inlined
+def bits(stream: np.ndarray) -> np.uint64:
+    a, b, c, counter = stream[0], stream[1], stream[2], stream[3]
+    result = a + b + counter
+    stream[0] = b ^ (b >> np.uint64(11))
+    stream[1] = c + (c << np.uint64(3))
+    stream[2] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + result
+    stream[3] = counter + np.uint64(1)
+    return result
+
+
+@inlined
+def uniform(stream: np.ndarray) -> float:
+    """Draw from [0, 1)."""
+    return np.int64(bits(stream) >> np.uint64(11)) * _UNIT
+
+
+@inlined
+def below(stream: np.ndarray, count: int) -> int:
+    """Draw from 0..count-1."""
+    return np.int64(bits(stream) % np.uint64(count))  # type: ignore[return-value]
+
+
+@inlined
+def failures(stream: np.ndarray, mean_wait: float) -> int:
+    """Count the failed trials before a success. `mean_wait` is 1 / hazard of one trial."""
+    wait = -math.log(1.0 - uniform(stream)) * mean_wait
+    return int(wait if wait < _FAR else _FAR)
+
+
+@inlined
+def poisson(stream: np.ndarray, mean: float) -> int:
+    """Draw by inversion, in pieces. The cost follows the mean, as does the use of the count."""
+    count = 0
+    while mean > 0.0:
+        piece = min(mean, _INVERSION_MEAN)
+        mean -= piece
+        mass = math.exp(-piece)
+        rest = uniform(stream) - mass
+        value = 0
+        while rest >= 0.0 and mass > 1e-20:
+            value += 1
+            mass *= piece / value
+            rest -= mass
+        count += value
+    return count
+
+
+@subroutine
+def _stirling_error(k: float) -> float:
+    """Return log k! less Stirling's formula at k + 1."""
+    x = k + 1.0
+    if k < 30.0:
+        return math.lgamma(x) - (k + 0.5) * math.log(x) + x - 0.5 * math.log(2.0 * math.pi)
+    square = x * x
+    return (1.0 / 12 - (1.0 / 360 - (1.0 / 1260 - 1.0 / 1680 / square) / square) / square) / x
+
+
+@subroutine
+def _binomial_by_rejection(stream: np.ndarray, trials: int, p: float) -> int:
+    """Hörmann's BTRS (1993), for p ≤ 1/2 and a mean of at least 10."""
+    n = float(trials)
+    spread = math.sqrt(n * p * (1.0 - p))
+    b = 1.15 + 2.53 * spread
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    squeeze = 0.92 - 4.2 / b
+    while True:
+        u = uniform(stream) - 0.5
+        v = uniform(stream)
+        margin = 0.5 - abs(u)
+        k = np.floor((2.0 * a / margin + b) * u + n * p + 0.5)
+        if not 0.0 <= k <= n:
+            continue
+        if margin >= 0.07 and v <= squeeze:
+            return int(k)
+        mode = np.floor((n + 1.0) * p)
+        odds = p / (1.0 - p)
+        log_ratio = (
+            (mode + 0.5) * math.log((mode + 1.0) / (odds * (n - mode + 1.0)))
+            + (n + 1.0) * math.log1p((k - mode) / (n - k + 1.0))
+            + (k + 0.5) * math.log(odds * (n - k + 1.0) / (k + 1.0))
+            + _stirling_error(mode)
+            + _stirling_error(n - mode)
+            - _stirling_error(k)
+            - _stirling_error(n - k)
+        )
+        if math.log(v * (2.83 + 5.1 / b) * spread / (a / (margin * margin) + b)) <= log_ratio:
+            return int(k)
+
+
+@subroutine
+def binomial(stream: np.ndarray, trials: int, trial_hazard: float) -> int:
+    """Draw from Binomial(trials, 1 - exp(-trial_hazard)), which keeps tiny probabilities exact."""
+    if trials == 0 or trial_hazard <= 0.0:
+        return 0
+    if trial_hazard >= CERTAIN:
+        return trials
+    count_failures = trial_hazard > math.log(2.0)
+    if count_failures:
+        trial_hazard = -math.log1p(-math.exp(-trial_hazard))
+    if trials * trial_hazard > _INVERSION_MEAN:
+        count = _binomial_by_rejection(stream, trials, -math.expm1(-trial_hazard))
+    else:
+        count = 0
+        mass = math.exp(-trials * trial_hazard)
+        rest = uniform(stream) - mass
+        odds = math.expm1(trial_hazard) if rest >= 0.0 else 0.0
+        while rest >= 0.0 and count < trials and mass > 1e-20:
+            mass *= odds * (trials - count) / (count + 1)
+            count += 1
+            rest -= mass
+    return trials - count if count_failures else count

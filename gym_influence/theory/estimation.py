@@ -1,0 +1,169 @@
+"""The Monte Carlo method behind the ground truth.
+
+The largest of many noisy means is too large. So one set of draws picks the best group of nodes,
+by a race, and a second, independent set measures all of them.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gym_influence.models import Model
+from gym_influence.models.variates import new_stream
+
+# Each stage's budget, in the sampler's estimate of nanoseconds.
+_PILOT, _RACE, _SURVEY, _FINAL = 0.6e9, 1.2e9, 3e9, 3e9
+# A stage ends early once its standard errors are this share of best − mean.
+_PRECISION = 0.001
+_LEAST_DRAWS = 32
+# Rare large components can hide from a small sample, whose errors then look too good.
+_DRAWS_TO_TRUST = 20_000
+_SIZES_AT_ONCE = 1 << 20
+_STANDARD_ERRORS = 4.0
+# Keeps these draws apart from those of an environment that was given the same seed.
+_STREAM_TAG = 0x7472757468
+
+
+class Estimate(NamedTuple):
+    starts: np.ndarray
+    values: np.ndarray
+    errors: np.ndarray
+    best_run: int
+    informative: bool
+
+
+class _Tally:
+    """Running means and standard errors of several quantities."""
+
+    def __init__(self, count: int) -> None:
+        self.draws = np.zeros(count)
+        self.means = np.zeros(count)
+        self._squares = np.zeros(count)
+
+    def add(self, which: np.ndarray | slice, samples: np.ndarray) -> None:
+        old, new = self.draws[which].copy(), len(samples)
+        means = samples.mean(axis=0)
+        shift = means - self.means[which]
+        self._squares[which] += samples.var(axis=0) * new + shift**2 * old * new / (old + new)
+        self.means[which] += shift * (new / (old + new))
+        self.draws[which] += new
+
+    def errors(self, which: np.ndarray | slice = slice(None)) -> np.ndarray:
+        draws = self.draws[which]
+        return np.sqrt(self._squares[which] / np.maximum(draws * (draws - 1), 1))
+
+
+class _Survey:
+    """Draws component sizes, and averages them over the groups that the model pools."""
+
+    def __init__(self, model: Model, seed: int, effort: float) -> None:
+        self.starts, numbers, self.positions = model.pooling()
+        self.group_of = np.unique(numbers, return_inverse=True)[1]
+        self.runs = np.bincount(self.group_of)
+        self.shares = np.bincount(self.group_of, np.diff(self.starts)) / model.n
+        self.everyone = np.arange(len(self.runs))
+        self.precision = _PRECISION / math.sqrt(effort)
+        self._by_group = np.argsort(self.group_of, kind="stable")
+        self._effort = effort
+        self._sampler = model.sampler()
+        self._stream = new_stream(np.random.default_rng([_STREAM_TAG, seed]))
+
+    def gap(self, tally: _Tally) -> float:
+        return float(tally.means.max() - tally.means @ self.shares)
+
+    def draw(
+        self,
+        tally: _Tally,
+        groups: np.ndarray,
+        budget: float,
+        also: Callable[[np.ndarray], None] | None = None,
+    ) -> None:
+        """Add draws of the sorted `groups`, until they are precise or the budget is spent."""
+        wanted = np.zeros(len(self.runs), bool)
+        wanted[groups] = True
+        roots = self.starts[self._by_group[wanted[self.group_of[self._by_group]]]]
+        runs = self.runs[groups]
+        offsets = np.cumsum(runs) - runs
+        most = max(1, _SIZES_AT_ONCE // len(roots))
+        budget *= self._effort
+        drawn, spent, batch = 0, 0.0, min(most, _LEAST_DRAWS)
+        while True:
+            sizes = self._sampler.component_sizes(roots, batch, self._stream)
+            samples = np.add.reduceat(sizes, offsets, axis=1, dtype=np.float64) / runs
+            tally.add(groups, samples)
+            if also is not None:
+                also(samples)
+            drawn += batch
+            spent += self._sampler.effort(sizes) + 10.0 * samples.size
+            if drawn >= _LEAST_DRAWS and spent >= budget:
+                return
+            trusted = tally.draws[groups].min() >= _DRAWS_TO_TRUST
+            if trusted and tally.errors(groups).max() <= self.precision * self.gap(tally):
+                return
+            affordable = max(math.ceil((budget - spent) * drawn / spent), _LEAST_DRAWS - drawn)
+            batch = min(most, drawn, affordable)
+
+
+def _leaders(tally: _Tally, groups: np.ndarray) -> np.ndarray:
+    """Return those of `groups` that may still be the best."""
+    means, margins = tally.means[groups], _STANDARD_ERRORS * tally.errors(groups)
+    return groups[means + margins >= (means - margins).max()]
+
+
+def _race(survey: _Survey) -> int:
+    """Pick the best group, by successive halving among those that a pilot leaves in doubt."""
+    tally = _Tally(len(survey.everyone))
+    survey.draw(tally, survey.everyone, _PILOT)
+    field = _leaders(tally, survey.everyone)
+    heats = max(1, math.ceil(math.log2(len(field))))
+    while len(field) > 1:
+        survey.draw(tally, field, _RACE / heats)
+        ranked = field[np.argsort(-tally.means[field], kind="stable")]
+        field = _leaders(tally, np.sort(ranked[: (len(field) + 1) // 2]))
+    return int(field[0])
+
+
+def _interpolate(survey: _Survey, tally: _Tally) -> tuple[np.ndarray, np.ndarray]:
+    """Give each run the value on the line through the two nearest groups' centres."""
+    means, errors = tally.means, tally.errors()
+    own = survey.group_of
+    if len(means) == 1:
+        return means[own], errors[own]
+    # Centres are taken from a member's position, so that equal positions give it exactly.
+    anchors = np.empty(len(means))
+    anchors[own] = survey.positions
+    centres = anchors + np.bincount(own, survey.positions - anchors[own]) / survey.runs
+    offsets = survey.positions - centres[own]
+    other = own + np.where(offsets > 0, 1, -1)
+    other = np.where(other < 0, 1, np.where(other == len(means), len(means) - 2, other))
+    weight = offsets / (centres[other] - centres[own])
+    values = means[own] + weight * (means[other] - means[own])
+    # Groups share their graphs, so errors are added as if they were fully correlated.
+    return np.maximum(values, 1.0), abs(1 - weight) * errors[own] + abs(weight) * errors[other]
+
+
+def estimate_influence(model: Model, seed: int, effort: float) -> Estimate:
+    survey = _Survey(model, seed, effort)
+    winner = _race(survey) if len(survey.everyone) > 1 else 0
+
+    tally, overall = _Tally(len(survey.everyone)), _Tally(1)
+    survey.draw(
+        tally,
+        survey.everyone,
+        _SURVEY,
+        also=lambda samples: overall.add(slice(None), samples @ survey.shares[:, None]),
+    )
+    # The winner's rivals are measured with it, or noise would rank some of them above it.
+    rivals = _leaders(tally, survey.everyone)
+    rivals = rivals[np.argsort(-tally.means[rivals], kind="stable")[:16]]
+    survey.draw(tally, np.union1d(rivals, winner), _FINAL)
+
+    values, errors = _interpolate(survey, tally)
+    members = np.flatnonzero(survey.group_of == winner)
+    best_run = int(members[values[members].argmax()])
+    best = values[best_run]
+    noise = math.hypot(errors[best_run], overall.errors()[0]) + 1e-12 * best
+    informative = len(tally.means) > 1 and best - overall.means[0] > _STANDARD_ERRORS * noise
+    return Estimate(survey.starts, np.minimum(values, best), errors, best_run, bool(informative))

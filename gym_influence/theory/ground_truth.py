@@ -1,0 +1,107 @@
+"""Every node's expected influence, and the regret that follows from it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gym_influence._checks import real_number, whole_number
+from gym_influence.labels import Labels
+from gym_influence.models import Model
+from gym_influence.theory.estimation import estimate_influence
+
+
+@dataclass(frozen=True, eq=False)
+class GroundTruth:
+    """Monte Carlo estimates of c = E|C|, by action.
+
+    Attributes:
+        best: the highest c. Its node is chosen on other draws than those that measure it, so
+            noise does not inflate it. No action's influence is above it.
+        best_stderr: the standard error of `best`.
+        mean: the mean of c over all nodes, which a random player earns.
+        informative: whether `best` is clearly above `mean`. If not, a score means nothing.
+        labels: the numbering of the nodes as actions.
+    """
+
+    best: float
+    best_stderr: float
+    mean: float
+    informative: bool
+    labels: Labels
+    # Nodes _starts[r] to _starts[r + 1] - 1 share _values[r] and _errors[r].
+    _starts: np.ndarray = field(repr=False)
+    _values: np.ndarray = field(repr=False)
+    _errors: np.ndarray = field(repr=False)
+    _best_run: int = field(repr=False)
+
+    @property
+    def best_action(self) -> int:
+        return int(self.labels.to_actions(self._starts[self._best_run]))
+
+    def influence(self, actions: ArrayLike) -> np.ndarray:
+        return self._values[self._runs(actions)]
+
+    def stderr(self, actions: ArrayLike) -> np.ndarray:
+        return self._errors[self._runs(actions)]
+
+    def quantile(self, alpha: float) -> float:
+        """Return c*_α, the ⌈(1 − α)n⌉-th smallest influence."""
+        # In floats, (1 - 0.7) * 10 would round up to 4.
+        share = 1 - Fraction(str(real_number("alpha", alpha, 0, 1)))
+        rank = max(1, math.ceil(share * self.labels.n))
+        order = np.argsort(self._values)
+        reached = np.cumsum(np.diff(self._starts)[order])
+        return float(self._values[order[np.searchsorted(reached, rank)]])
+
+    def top(self, k: int) -> np.ndarray:
+        """Return the k most influential actions, `best_action` first."""
+        missing = min(whole_number("k", k, 1, 10**8), self.labels.n)
+        order = np.argsort(-self._values, kind="stable")
+        nodes = []
+        for run in np.append(self._best_run, order[order != self._best_run])[:missing]:
+            start = self._starts[run]
+            nodes.append(np.arange(start, min(self._starts[run + 1], start + missing)))
+            missing -= len(nodes[-1])
+        return self.labels.to_actions(np.concatenate(nodes))
+
+    def regret(self, actions: ArrayLike) -> np.ndarray:
+        """Return each round's regret, best − c."""
+        return self.best - self.influence(actions)
+
+    def quantile_regret(self, actions: ArrayLike, alpha: float) -> np.ndarray:
+        """Return each round's α-quantile regret, c*_α − c. It may be negative."""
+        return self.quantile(alpha) - self.influence(actions)
+
+    def relabelled(self, labels: Labels) -> "GroundTruth":
+        """Return the same estimates for another numbering of the nodes."""
+        if labels.n != self.labels.n:
+            raise ValueError(f"These labels number {labels.n} nodes, not {self.labels.n}.")
+        return replace(self, labels=labels)
+
+    def _runs(self, actions: ArrayLike) -> np.ndarray:
+        return np.searchsorted(self._starts, self.labels.to_nodes(actions), side="right") - 1
+
+
+def estimate_ground_truth(model: Model, *, seed: int = 0, effort: float = 1.0) -> GroundTruth:
+    """Estimate a model's ground truth, with actions in the model's own order.
+
+    The result depends on the arguments alone. `effort` scales the draws: 4 halves the errors.
+    """
+    starts, values, errors, best_run, informative = estimate_influence(
+        model, seed, real_number("effort", effort, 1e-6)
+    )
+    best = float(values[best_run])
+    return GroundTruth(
+        best=best,
+        best_stderr=float(errors[best_run]),
+        mean=best - float((best - values) @ np.diff(starts)) / model.n,
+        informative=informative,
+        labels=Labels(int(model.n)),
+        _starts=starts,
+        _values=values,
+        _errors=errors,
+        _best_run=best_run,
+    )

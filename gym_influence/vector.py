@@ -1,0 +1,199 @@
+"""Many copies of an environment, stepped by one compiled call."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.spaces import Box, Discrete
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from gym_influence._checks import indices, whole_number
+from gym_influence.env import InfluenceMaxEnv
+from gym_influence.feedback import Feedback
+from gym_influence.game import Game
+from gym_influence.labels import Labels, permute_rows
+from gym_influence.models import Model
+from gym_influence.rendering import Recorder, render_each
+from gym_influence.theory.ground_truth import GroundTruth
+
+MAX_COPIES = 10**6
+
+
+class InfluenceMaxVectorEnv(VectorEnv):
+    """`num_envs` independent copies of `InfluenceMaxEnv`, which share one model.
+
+    It takes that class's arguments, `max_episode_steps`, and `autoreset_mode`, which is next-step
+    by default. Copy i has its own stream: after ``reset(seed=s)`` it plays exactly as a single
+    environment does after ``reset(seed=s + i)``.
+
+    >>> import gymnasium, gym_influence
+    >>> envs = gymnasium.make_vec("InfluenceMax-SBM-v0", num_envs=3)
+    >>> observations, info = envs.reset(seed=0)
+    >>> observations, rewards, terminated, truncated, info = envs.step([5, 5, 8])
+    >>> observations.shape, info["influence"].shape
+    ((3, 1), (3,))
+    """
+
+    metadata = {**InfluenceMaxEnv.metadata, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        model: str | Model = "SBM",
+        feedback: str | Feedback = "Degree",
+        *,
+        autoreset_mode: str | AutoresetMode = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+        **arguments: Any,
+    ) -> None:
+        self.num_envs = whole_number("num_envs", num_envs, 1, MAX_COPIES)
+        try:
+            self.autoreset_mode = AutoresetMode(autoreset_mode)
+        except ValueError:
+            choices = ", ".join(mode.value for mode in AutoresetMode)
+            raise ValueError(
+                f"Unknown autoreset_mode {autoreset_mode!r}. Choose from: {choices}."
+            ) from None
+        self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
+        self._game = game = Game(model, feedback, **arguments)
+        self.model, self.feedback, self.horizon = game.model, game.feedback, game.horizon
+        if max_episode_steps is not None:
+            self.horizon = min(
+                self.horizon, whole_number("max_episode_steps", max_episode_steps, 1, 2**62)
+            )
+        self.render_mode = game.render_mode
+        self.single_action_space = Discrete(game.n)
+        self.single_observation_space: Box = game.feedback.space(game.n)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+
+        self._rngs: list[np.random.Generator | None] = [None] * self.num_envs
+        self._recorders: list[Recorder | None] = [None] * self.num_envs
+        self._streams = np.zeros((self.num_envs, 4), np.uint64)
+        self._keys = np.full(self.num_envs, game.first_key)
+        self._rounds = np.zeros(self.num_envs, np.int64)
+        self._ended = np.zeros(self.num_envs, bool)
+        self._observations = np.tile(self.single_observation_space.low, (self.num_envs, 1))
+        self._has_reset = False
+
+    def ground_truth(self, copy: int = 0) -> GroundTruth:
+        """Return the ground truth under one copy's current labels."""
+        return self._game.ground_truth(self._labels(copy))
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """Start new episodes: in all copies, or in those of ``options["reset_mask"]``."""
+        mask = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs, bool)))
+        if mask.dtype != bool or mask.shape != (self.num_envs,):
+            raise ValueError(f"reset_mask must be a boolean array of shape ({self.num_envs},).")
+        if not self._has_reset and not mask.all():
+            raise ResetNeeded("The first reset() must reset every copy: leave reset_mask out.")
+        seeds: Sequence[int | None]
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seeds = range(int(seed), int(seed) + self.num_envs)
+        else:
+            seeds = [None] * self.num_envs if seed is None else seed
+        if len(seeds) != self.num_envs:
+            raise ValueError(f"Give one seed, or one for each of the {self.num_envs} copies.")
+        for copy in np.flatnonzero(mask).tolist():
+            if (copy_seed := seeds[copy]) is not None:
+                self._rngs[copy] = seeding.np_random(int(copy_seed))[0]
+        self._restart(mask)
+        self._has_reset = True
+        return self._observations.copy(), {}
+
+    def step(
+        self, actions: Any
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+        if not self._has_reset:
+            raise ResetNeeded("Call reset() before the first step().")
+        actions = indices("Actions", actions, self._game.n)
+        if actions.shape not in ((self.num_envs,), (self.num_envs, 1)):
+            raise ValueError(
+                f"Give {self.num_envs} actions, not an array of shape {actions.shape}."
+            )
+        actions = np.array(actions.reshape(self.num_envs, 1), order="C")
+        playing = ~self._ended
+        if playing.all():
+            rewards, sizes = self._play(actions, slice(None))
+        elif self.autoreset_mode == AutoresetMode.DISABLED:
+            raise ResetNeeded(
+                'Some copies have ended. Reset them with options={"reset_mask": ...}.'
+            )
+        else:
+            rewards, sizes = np.zeros(self.num_envs), np.zeros(self.num_envs, np.int64)
+            rewards[playing], sizes[playing] = self._play(actions, playing)
+            self._restart(~playing)
+        info: dict[str, Any] = {}
+        if self._game.hidden_reward and playing.any():
+            info = {"influence": sizes, "_influence": playing}
+        self._ended = self._rounds >= self.horizon
+        truncated = self._ended.copy()
+        if self.autoreset_mode == AutoresetMode.SAME_STEP and truncated.any():
+            info = self._with_final_step(info, truncated)
+            self._restart(truncated)
+        return self._observations.copy(), rewards, np.zeros(self.num_envs, bool), truncated, info
+
+    def render(self) -> Any:
+        return render_each(self._game, self._recorders)
+
+    def _play(
+        self, actions: np.ndarray, copies: np.ndarray | slice
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Play one round in the chosen copies; return their rewards and component sizes."""
+        game, feedback = self._game, self.feedback
+        keys, streams, degrees, orders = self._keys[copies], self._streams[copies], None, None
+        nodes = permute_rows(actions[copies], game.n, keys, False).reshape(-1)
+        if feedback.ordered:
+            orders, sizes = game.sampler.walk_many(nodes, game.budget, game.hidden_reward, streams)
+            orders = permute_rows(orders, game.n, keys, True)
+        else:
+            degrees, sizes = game.sampler.explore_many(nodes, game.search_limit, streams)
+        self._streams[copies] = streams  # a mask gave a copy of them
+        local_sizes = np.minimum(sizes, game.budget)
+        observations = feedback.observe(degrees, local_sizes, orders)
+        shown = np.array(feedback.reward(degrees, local_sizes), dtype=np.float64)
+        self._observations[copies] = observations
+        self._rounds[copies] += 1
+        if self.render_mode is not None:
+            for row, copy in enumerate(np.arange(self.num_envs)[copies]):
+                recorder = self._recorders[copy]
+                recorder.record(actions[copy, 0], observations[row], shown[row], sizes[row])
+        return sizes.astype(np.float64) if game.privileged else shown, sizes
+
+    def _with_final_step(self, info: dict[str, Any], ended: np.ndarray) -> dict[str, Any]:
+        """Move the ended copies' entries to where same-step autoreset puts them."""
+        final_observations = np.full(self.num_envs, None, dtype=object)
+        for copy in np.flatnonzero(ended):
+            final_observations[copy] = self._observations[copy].copy()
+        final_info, running_info = {}, {}
+        for target, mask in ((final_info, ended.copy()), (running_info, ~ended)):
+            if info and mask.any():
+                target.update(influence=info["influence"] * mask, _influence=mask)
+        return running_info | {
+            "final_obs": final_observations,
+            "_final_obs": ended.copy(),
+            "final_info": final_info,
+            "_final_info": ended.copy(),
+        }
+
+    def _restart(self, mask: np.ndarray) -> None:
+        for copy in np.flatnonzero(mask).tolist():
+            rng = self._rngs[copy] = self._rngs[copy] or seeding.np_random()[0]
+            self._streams[copy], self._keys[copy] = self._game.new_episode(rng)
+            if self.render_mode is not None:
+                self._recorders[copy] = Recorder(self._game, self._labels(copy))
+        self._rounds[mask] = 0
+        self._ended[mask] = False
+        self._observations[mask] = self.single_observation_space.low
+
+    def _labels(self, copy: int) -> Labels:
+        return Labels(self._game.n, int(self._keys[copy]))
