@@ -1,0 +1,479 @@
+"""Stable-Baselines3 models as competitors: learning online, or trained and frozen.
+
+The module imports without the ``rl`` extra; torch is loaded when a competitor is built.
+"""
+
+import copy
+import difflib
+import importlib
+import inspect
+import random
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import gymnasium
+import numpy as np
+from gymnasium.spaces import Box, Discrete
+from numpy.typing import ArrayLike, NDArray
+
+from agents import _checks
+from agents.sampling import Urn, sample_size, subsample
+
+__all__ = ["SB3Learner", "TrainedPolicy"]
+
+# A network has an output for each candidate, and a batch holds them all for each of its rounds.
+_MAX_CANDIDATES = 100_000
+
+
+class _Algorithm(NamedTuple):
+    module: str
+    class_name: str
+    tuned: dict[str, Any]  # found by benchmarks/tune_rl.py
+
+
+# A round's graph is independent of all others, so no action affects a later reward: gamma is 0.
+_ALGORITHMS = {
+    "ppo": _Algorithm(
+        "stable_baselines3",
+        "PPO",
+        {
+            "gamma": 0.0,
+            "learning_rate": 0.3,
+            "n_steps": 64,
+            "n_epochs": 2,
+            "clip_range": 0.3,
+            "ent_coef": 0.05,
+            "policy_kwargs": {"net_arch": []},
+        },
+    ),
+    "a2c": _Algorithm(
+        "stable_baselines3",
+        "A2C",
+        {
+            "gamma": 0.0,
+            "learning_rate": 0.4,
+            "n_steps": 32,
+            "ent_coef": 0.05,
+            "use_rms_prop": False,
+            "policy_kwargs": {"net_arch": []},
+        },
+    ),
+    "dqn": _Algorithm(
+        "stable_baselines3",
+        "DQN",
+        {
+            "gamma": 0.0,
+            "learning_rate": 0.03,
+            "train_freq": 8,
+            "batch_size": 256,
+            "exploration_fraction": 0.05,
+            "exploration_final_eps": 0.01,
+            "policy_kwargs": {"net_arch": []},
+        },
+    ),
+    "recurrent-ppo": _Algorithm(
+        "sb3_contrib",
+        "RecurrentPPO",
+        {
+            "policy": "MlpLstmPolicy",
+            "observation": "last-round",
+            "gamma": 0.0,
+            "learning_rate": 0.03,
+            "n_steps": 64,
+            "n_epochs": 2,
+            "clip_range": 0.3,
+            "ent_coef": 0.05,
+            "policy_kwargs": {"net_arch": [], "lstm_hidden_size": 16, "enable_critic_lstm": False},
+        },
+    ),
+}
+
+_OBSERVATIONS = ("constant", "last-round")
+_OWN_DEFAULTS = {"observation": "constant", "reward_scale": 1.0}
+_NOT_FOR_USERS = ("env", "seed", "device", "_init_setup_model")
+# Stable-Baselines3 accepts nonsense for these, then hangs, fails mid-run or never learns.
+_MINIMUM_COUNTS = {
+    "batch_size": 1,
+    "buffer_size": 1,
+    "gradient_steps": -1,
+    "learning_starts": 0,
+    "n_epochs": 1,
+    "n_steps": 1,
+    "target_update_interval": 1,
+    "train_freq": 1,
+}
+_FRACTIONS = ("gamma", "gae_lambda", "tau", "exploration_initial_eps", "exploration_final_eps")
+_POSITIVE = ("clip_range", "exploration_fraction", "max_grad_norm", "reward_scale", "target_kl")
+
+
+class SB3Learner:
+    """A Stable-Baselines3 algorithm that learns from scratch during the episode it is scored on.
+
+    Its network never sees the raw feedback. It gets the reward, standardised by the mean and
+    deviation of the rewards so far, so one setting serves every feedback type.
+
+    Args:
+        name: ``"ppo"``, ``"a2c"``, ``"dqn"`` or ``"recurrent-ppo"``.
+        n: The number of nodes.
+        horizon: The number of rounds to play.
+        seed: Fixes the candidates and the whole run. None draws a fresh seed.
+        alpha: The top share of nodes that the default candidates are sized to hit.
+        candidates: None for the paper's V0, a number of nodes to draw, a list of nodes, or
+            ``"all"``.
+        **params: Overrides of the tuned setting: any argument of the algorithm's class but
+            ``env`` and ``device``; ``reward_scale``, the deviation that rewards are scaled to; and
+            ``observation``, ``"constant"`` or ``"last-round"`` (the last action and reward).
+            ``policy_kwargs`` is merged key by key, or dropped by None; its ``activation_fn`` and
+            ``optimizer_class`` may be names, such as ``"ReLU"`` and ``"SGD"``.
+
+    Attributes:
+        candidates: The nodes it plays on.
+        params: The tuned setting with the overrides applied.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        n: int,
+        horizon: int,
+        seed: int | None = 0,
+        alpha: float = 0.1,
+        candidates: int | str | ArrayLike | None = None,
+        **params: Any,
+    ) -> None:
+        if not isinstance(name, str) or name not in _ALGORITHMS:
+            raise ValueError(f"unknown learner {name!r}; choose from {', '.join(_ALGORITHMS)}")
+        self._name = name
+        self._n = _checks.integer("n", n)
+        self._horizon = _checks.integer("horizon", horizon)
+        self.params = _setting(name, params)
+        rng = _checks.generator(seed)
+        # Drawn first, as the bandit policies do, so that one seed gives them all the same V0.
+        self.candidates = _choose_candidates(
+            candidates, self._n, self._horizon, _checks.top_share(alpha), rng
+        )
+        self._model_seed, self._env_seed = rng.integers(2**32, size=2).tolist()
+        try:
+            with _private_torch(self._model_seed):
+                self._model(None)  # what only the library can check also fails now, not mid-run
+        except (AssertionError, RuntimeError, TypeError, ValueError) as error:
+            raise ValueError(f"{name} cannot be built with {params}: {error}") from error
+
+    def play(self, env: gymnasium.Env) -> None:
+        """Reset ``env`` and learn on it for exactly ``horizon`` rounds, from a new network.
+
+        As in Stable-Baselines3, the learner's seed also seeds the reset, where ``env`` allows it.
+        """
+        if env.action_space != Discrete(self._n):
+            raise ValueError(
+                f"{self._name} was built for {self._n} nodes, but the environment's actions are "
+                f"{env.action_space}; build it from the environment that it plays"
+            )
+        env.reset(seed=self._env_seed)
+        with _private_torch(self._model_seed):
+            model = self._model(env)
+            # Left alone, the library would play on to the end of a rollout.
+            model.learn(self._horizon, callback=lambda *_: model.num_timesteps < self._horizon)
+
+    def _model(self, env: gymnasium.Env | None) -> Any:
+        from stable_baselines3.common.logger import HumanOutputFormat, Logger
+
+        # The library writes into policy_kwargs.
+        params = copy.deepcopy(self.params)
+        view = _LearnerView(
+            env,
+            self.candidates,
+            self._horizon,
+            params.pop("observation"),
+            params.pop("reward_scale"),
+        )
+        view.action_space.seed(self._model_seed)  # DQN explores with it
+        params["policy_kwargs"] = _with_torch_classes(params.get("policy_kwargs") or {})
+        if "n_epochs" in params:
+            params.setdefault("batch_size", params["n_steps"])
+        if self._name == "dqn":
+            params.setdefault("buffer_size", self._horizon)
+        # With a seed of its own the library would reseed the generators of every GPU too.
+        model = _algorithm_class(self._name)(env=view, device="cpu", seed=None, **params)
+        if params.get("tensorboard_log") is None:
+            # The default logger makes a temporary folder even when it has nothing to write.
+            outputs: list[Any] = [HumanOutputFormat(sys.stdout)] if params.get("verbose") else []
+            model.set_logger(Logger(None, outputs))
+        return model
+
+
+class TrainedPolicy:
+    """A trained Stable-Baselines3 or sb3-contrib model that plays without learning.
+
+    Args:
+        model: The model, or its policy.
+        wrap: Turns an environment into the one that the model was trained on.
+        deterministic: Play the likeliest action instead of drawing one.
+        seed: Fixes the model's draws and the wrappers' (such as their candidates), and the
+            environment's where it allows that. None takes a seed from the environment's generator,
+            so that each run of a comparison has its own, and repeats.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        wrap: Callable[[gymnasium.Env], gymnasium.Env] | None = None,
+        deterministic: bool = False,
+        seed: int | None = None,
+    ) -> None:
+        _import_extra("stable_baselines3", "TrainedPolicy")
+        if not all(hasattr(model, key) for key in ("predict", "observation_space", "action_space")):
+            raise TypeError(
+                f"model must be a Stable-Baselines3 model, such as PPO.load(path); got {model!r}"
+            )
+        if wrap is not None and not callable(wrap):
+            raise TypeError(f"wrap must be a function that wraps an environment, got {wrap!r}")
+        if not isinstance(deterministic, bool | np.bool_):
+            raise TypeError(f"deterministic must be True or False, got {deterministic!r}")
+        self._model = model
+        self._wrap = wrap
+        self._deterministic = bool(deterministic)
+        self._seed = None if seed is None else _checks.integer("seed", seed, minimum=0)
+
+    def play(self, env: gymnasium.Env) -> None:
+        """Reset ``env`` and play one episode, carrying any recurrent state from round to round."""
+        if self._wrap is not None:
+            env = self._wrap(env)
+            if not isinstance(env, gymnasium.Env):
+                raise TypeError(f"wrap must return the wrapped environment, but returned {env!r}")
+        model = self._model
+        for space in ("observation_space", "action_space"):
+            expected, found = getattr(model, space), getattr(env, space)
+            if expected != found:
+                raise ValueError(
+                    f"the model's {space} is {_brief(expected)}, but the environment's is "
+                    f"{_brief(found)}; pass wrap= to apply the wrappers that it was trained with"
+                )
+        # A model that was trained under VecNormalize expects observations scaled as they were then.
+        normalizer = getattr(model, "get_vec_normalize_env", lambda: None)()
+
+        rng = env.np_random if self._seed is None else _checks.generator(self._seed)
+        model_seed, env_seed = rng.integers(2**32, size=2).tolist()
+        with _private_torch(model_seed), _seeded_action_space(model, model_seed):
+            observation, _ = env.reset(seed=env_seed)
+            state, first, done = None, True, False
+            while not done:
+                if normalizer is not None:
+                    observation = normalizer.normalize_obs(observation)
+                action, state = model.predict(
+                    observation, state, np.array([first]), deterministic=self._deterministic
+                )
+                observation, _, terminated, truncated, _ = env.step(action)
+                first, done = False, terminated or truncated
+
+
+class _LearnerView(gymnasium.Env):
+    """The episode as the network sees it. It never resets the environment behind it."""
+
+    def __init__(
+        self,
+        env: gymnasium.Env | None,
+        candidates: NDArray[np.int64],
+        horizon: int,
+        observation: str,
+        reward_scale: float,
+    ) -> None:
+        self._env = env
+        self._nodes = candidates.tolist()
+        self._horizon = horizon
+        self._shows_last_round = observation == "last-round"
+        self._reward_scale = reward_scale
+        self._round = 0
+        self._mean = self._squared_deviations = 0.0
+        self._size = len(candidates) + 1 if self._shows_last_round else 1
+        self.observation_space = Box(-1, 1, (self._size,), np.float32)
+        self.action_space: Discrete = Discrete(len(candidates))
+
+    def reset(self, **_: Any) -> tuple[NDArray[np.float32], dict[str, Any]]:
+        return np.zeros(self._size, np.float32), {}
+
+    def step(self, action: int) -> tuple[NDArray[np.float32], float, bool, bool, dict[str, Any]]:
+        assert self._env is not None
+        _, reward, terminated, truncated, _ = self._env.step(self._nodes[action])
+        self._round += 1
+        if (terminated or truncated) and self._round < self._horizon:
+            raise ValueError(
+                f"the episode ended after {self._round} rounds, but the learner was built for "
+                f"{self._horizon}; give both the same horizon"
+            )
+        score = self._standardise(float(reward))
+        observation = np.zeros(self._size, np.float32)
+        if self._shows_last_round:
+            observation[action], observation[-1] = 1, np.tanh(score)
+        return observation, self._reward_scale * score, False, False, {}
+
+    def _standardise(self, reward: float) -> float:
+        """Welford's update, then the reward's z-score among all rewards so far."""
+        surprise = reward - self._mean
+        self._mean += surprise / self._round
+        self._squared_deviations += surprise * (reward - self._mean)
+        if self._squared_deviations <= 0:
+            return 0.0
+        return (reward - self._mean) / (self._squared_deviations / self._round) ** 0.5
+
+
+def _import_extra(module: str, user: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise ImportError(
+            f'{user} needs the rl extra ({error.name} is missing): run pip install ".[rl]" '
+            "in a clone of gym-influence"
+        ) from None
+
+
+def _algorithm_class(name: str) -> Any:
+    algorithm = _ALGORITHMS[name]
+    return getattr(_import_extra(algorithm.module, name), algorithm.class_name)
+
+
+def _setting(name: str, overrides: dict[str, Any]) -> dict[str, Any]:
+    """The tuned setting of a learner, with a user's overrides checked and applied."""
+    signature = inspect.signature(_algorithm_class(name)).parameters
+    defaults = {key: p.default for key, p in signature.items() if key not in _NOT_FOR_USERS}
+    defaults |= _OWN_DEFAULTS
+    setting = {"policy": "MlpPolicy", **_OWN_DEFAULTS, **copy.deepcopy(_ALGORITHMS[name].tuned)}
+    for key, value in overrides.items():
+        if key in _NOT_FOR_USERS:
+            raise TypeError(f"{name} sets {key} itself: it plays the given episode, on the CPU")
+        if key not in defaults:
+            known = sorted([*defaults, "alpha", "candidates"])
+            close = difflib.get_close_matches(key, known, n=1)
+            mend = f"did you mean {close[0]!r}?" if close else f"it takes {', '.join(known)}"
+            raise TypeError(f"{name} has no parameter {key!r}; {mend}")
+        if key == "policy_kwargs" and value is not None:
+            if not isinstance(value, Mapping):
+                raise TypeError(
+                    f'policy_kwargs must be a mapping such as {{"net_arch": [64]}}, got {value!r}'
+                )
+            setting[key] = {**setting[key], **value}
+        else:
+            setting[key] = _checked_value(key, value, defaults[key])
+    return setting
+
+
+def _checked_value(key: str, value: Any, default: Any) -> Any:
+    if key == "observation":
+        if value not in _OBSERVATIONS:
+            raise ValueError(f"observation must be one of {_OBSERVATIONS}, got {value!r}")
+    elif key == "train_freq" and isinstance(value, list | tuple):
+        if len(value) != 2 or value[1] != "step":
+            raise ValueError(f"train_freq must count steps, as there is one episode; got {value!r}")
+        return _checks.integer(key, value[0])
+    elif key in _MINIMUM_COUNTS:
+        return _checks.integer(key, value, _MINIMUM_COUNTS[key])
+    elif key in ("learning_rate", "clip_range", "clip_range_vf") and callable(value):
+        return value  # a schedule
+    elif isinstance(default, bool):
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{key} must be true or false, got {value!r}")
+        return bool(value)
+    elif isinstance(default, float) or (key in _POSITIVE and not (value is default is None)):
+        number = _checks.real(key, value)
+        if key in _FRACTIONS and not 0 <= number <= 1:
+            raise ValueError(f"{key} must lie between 0 and 1, got {value}")
+        if key in _POSITIVE and number <= 0:
+            raise ValueError(f"{key} must be positive, got {value}")
+        return number
+    return value
+
+
+def _with_torch_classes(policy_kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Turn the class names that a command line can give into classes."""
+    import torch
+
+    for key, module, example in (
+        ("activation_fn", torch.nn, "ReLU"),
+        ("optimizer_class", torch.optim, "SGD"),
+    ):
+        name = policy_kwargs.get(key)
+        if isinstance(name, str):
+            if not isinstance(getattr(module, name, None), type):
+                raise ValueError(f"{key} must name a class in {module.__name__}, such as {example}")
+            policy_kwargs[key] = getattr(module, name)
+    return policy_kwargs
+
+
+def _choose_candidates(
+    candidates: Any, n: int, horizon: int, alpha: float, rng: np.random.Generator
+) -> NDArray[np.int64]:
+    def checked_size(size: int) -> int:
+        if size > _MAX_CANDIDATES:
+            raise ValueError(
+                f"{size:,} candidates are too many for a network with an output for each; "
+                f"set candidates to a number up to {_MAX_CANDIDATES:,}"
+            )
+        return size
+
+    if candidates is None:
+        checked_size(sample_size(n, horizon, alpha))
+        return subsample(n, horizon, alpha, rng)
+    if isinstance(candidates, str):
+        if candidates != "all":
+            raise ValueError(
+                f'candidates must be a number, a list of nodes or "all", got {candidates!r}'
+            )
+        return np.arange(checked_size(n), dtype=np.int64)
+    if np.ndim(candidates) == 0:
+        size = _checks.integer("candidates", candidates)
+        # Like V0, a number is capped at n, so that one setting runs on networks of any size.
+        return np.array(Urn(n, rng).draw(checked_size(min(size, n))), dtype=np.int64)
+    nodes = _checks.distinct_nodes(candidates)
+    if nodes.max() >= n:
+        raise ValueError(f"candidates must be nodes from 0 to {n - 1}, got {nodes.max()}")
+    checked_size(len(nodes))
+    return nodes
+
+
+def _brief(space: gymnasium.Space) -> str:
+    """A space on one line: a Box prints every bound when they differ."""
+    text = " ".join(str(space).split())
+    return f"a {space.dtype} Box of shape {space.shape}" if len(text) > 80 and space.shape else text
+
+
+# The library draws from process-wide generators, so runs in threads must take turns.
+_GLOBAL_STATE_LOCK = threading.RLock()
+
+
+@contextmanager
+def _private_torch(seed: int) -> Iterator[None]:
+    """Seed the global generators and pin torch's settings, then put all of it back."""
+    import torch
+
+    with _GLOBAL_STATE_LOCK, torch.random.fork_rng(devices=[]), torch.enable_grad():
+        python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)  # noqa: NPY002
+        threads, dtype = torch.get_num_threads(), torch.get_default_dtype()
+        try:
+            random.seed(seed)
+            np.random.seed(seed)  # noqa: NPY002
+            torch.default_generator.manual_seed(seed)
+            torch.set_num_threads(1)
+            torch.set_default_dtype(torch.float32)
+            yield
+        finally:
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)  # noqa: NPY002
+            torch.set_num_threads(threads)
+            torch.set_default_dtype(dtype)
+
+
+@contextmanager
+def _seeded_action_space(model: Any, seed: int) -> Iterator[None]:
+    """Lend the model a seeded copy of its action space, from which DQN draws when it explores."""
+    original = model.action_space
+    model.action_space = copy.deepcopy(original)
+    model.action_space.seed(seed)
+    try:
+        yield
+    finally:
+        model.action_space = original
