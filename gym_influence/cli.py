@@ -1,0 +1,284 @@
+"""The ``gym-influence`` command: a thin layer on ``gym_influence.experiments``."""
+
+# Experiments are imported inside the commands, so that --help is quick and Ctrl-C is always caught.
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich.console import Console
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from gym_influence.experiments import Results
+    from gym_influence.experiments.tables import Table
+
+_DEFAULT_ENV_ID = "InfluenceMax-SBM-v0"
+_DEFAULT_PARENT = Path("results")
+_INTERRUPTED = 128 + signal.SIGINT
+_LOG_WIDTH = 100
+
+
+class _Commands(click.Group):
+    """Reports bad input, warnings and Ctrl-C in a line or two."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            saved = ctx.invoked_subcommand in ("compare", "suite")
+            resume = " Finished runs are saved: run the same command to resume." if saved else ""
+            click.echo(f"\nInterrupted.{resume}", err=True)
+            ctx.exit(_INTERRUPTED)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+            if ctx.params["traceback"]:
+                raise
+            _complain("Error", str(error) or type(error).__name__)
+            ctx.exit(1)
+
+
+def _complain(kind: str, message: object) -> None:
+    from gym_influence.experiments.text import printable
+
+    click.echo(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), err=True)
+
+
+def _console() -> Console:
+    console = Console(highlight=False)
+    if not console.is_terminal and "COLUMNS" not in os.environ:
+        console.width = _LOG_WIDTH
+    return console
+
+
+def _print(tables: Sequence["Table"], lines: Sequence[str] = ()) -> None:
+    from gym_influence.experiments.formats import show
+    from gym_influence.experiments.text import printable
+
+    console = _console()
+    for table in tables:
+        show(console, table)
+    for line in lines:
+        console.print(Text(printable(line)), soft_wrap=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="gym-influence")
+@click.option("--traceback", is_flag=True, help="Show the traceback of an error.")
+def main(traceback: bool) -> None:
+    """Benchmark agents on online influence maximization."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack α, or a name
+
+
+def _options(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def apply(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+_set_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="An argument of the environment: JSON, a Python literal or text. Repeatable.",
+)
+_alpha_option = click.option(
+    "--alpha",
+    type=float,
+    default=0.1,
+    show_default=True,
+    metavar="A",
+    help="The top share of nodes, for subsamples and the quantile.",
+)
+_agent_options = _options(
+    click.option(
+        "--agents",
+        multiple=True,
+        metavar="A,B",
+        help="Shipped names or module:factory, each with an optional NAME= in front.  "
+        "[default: the bandit baselines and the oracle]",
+    ),
+    click.option("--add", multiple=True, metavar="A,B", help="Agents to join the default ones."),
+    click.option(
+        "--param",
+        "params",
+        multiple=True,
+        metavar="AGENT.KEY=VALUE",
+        help="A parameter of an agent, such as ppo.learning_rate=0.001. Repeatable.",
+    ),
+    click.option(
+        "--seeds",
+        default="10",
+        show_default=True,
+        metavar="N",
+        help="A count, or a list such as 3,5,100-119.",
+    ),
+    click.option("--horizon", metavar="T", help="Rounds in a run.  [default: 10000]"),
+)
+_execution_options = _options(
+    click.option(
+        "--out",
+        type=click.Path(path_type=Path),
+        metavar="DIR",
+        help="The results folder to write or resume.  [default: one inside ./results]",
+    ),
+    click.option("--jobs", type=int, metavar="J", help="Worker processes.  [default: all cores]"),
+    click.option("--cluster", metavar="ADDRESS", help="A Dask scheduler to send the runs to."),
+    click.option("--quiet", is_flag=True, help="Show no progress."),
+)
+
+
+@main.command("list")
+def list_command() -> None:
+    """List the environments, agents and suite tasks."""
+    from gym_influence.experiments.catalogue import catalogue
+
+    _print(catalogue())
+
+
+@main.command()
+@click.argument("env_id", default=_DEFAULT_ENV_ID)
+@_set_option
+@_alpha_option
+@click.option("--top", default=10, show_default=True, metavar="N", help="Nodes to list.")
+def describe(env_id: str, settings: Sequence[str], alpha: float, top: int) -> None:
+    """Show an environment's regime, assumptions and most influential nodes."""
+    from gym_influence.experiments import description
+
+    facts = description.describe(env_id, settings=_settings(settings), alpha=alpha, top=top)
+    _print(description.layout(facts))
+
+
+@main.command()
+@click.argument("env_id", default=_DEFAULT_ENV_ID)
+@_agent_options
+@_alpha_option
+@_set_option
+@_execution_options
+def compare(env_id: str, settings: Sequence[str], alpha: float, **options: Any) -> None:
+    """Compare agents on one environment (default: InfluenceMax-SBM-v0)."""
+    from gym_influence import experiments
+
+    _run(experiments.compare, env_id=env_id, settings=_settings(settings), alpha=alpha, **options)
+
+
+@main.command()
+@_agent_options
+@click.option("--tasks", metavar="A,B", help="Only these tasks; `list` names them.")
+@_execution_options
+def suite(**options: Any) -> None:
+    """Score agents on the fixed suite of tasks."""
+    from gym_influence import experiments
+
+    _run(experiments.suite, **options)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+def report(folder: Path) -> None:
+    """Rewrite a results folder's tables, figures and HTML page."""
+    from gym_influence import experiments
+
+    experiments.report(folder)
+    _print_results(experiments.load(folder))
+
+
+def _run(
+    experiment: Callable[..., "Results"],
+    *,
+    agents: Sequence[str],
+    params: Sequence[str],
+    seeds: str,
+    horizon: str | None,
+    out: Path | None,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    from gym_influence.experiments import RunsFailed, commands
+    from gym_influence.experiments.runner import Inside
+
+    try:
+        results = experiment(
+            agents=agents or None,
+            params=_params(params),
+            seeds=commands.parse_seeds(seeds),
+            horizon=None if horizon is None else commands.parse_value(horizon),
+            out=Inside(_DEFAULT_PARENT) if out is None else out,
+            progress=not quiet,
+            **options,
+        )
+    except RunsFailed as error:
+        assert error.results is not None
+        _print_results(error.results)
+        _complain("Error", error)
+        sys.exit(1)
+    _print_results(results)
+
+
+def _print_results(results: "Results") -> None:
+    from gym_influence.experiments import reporting, tables
+
+    shown = tables.headline(results)
+    if not results.manifest["suite"]:
+        shown += [
+            tables.settled(results, env) for env, task in results.tasks.items() if task["network"]
+        ]
+    assert results.folder is not None
+    _print(
+        [table for table in shown if table.rows],
+        [
+            "Score: 0 is a random player, 1 the oracle.",
+            *tables.notes(results),
+            f"Report: {results.folder / reporting.PAGE}",
+        ],
+    )
+
+
+def _assignments(entries: Sequence[str], option: str, example: str) -> dict[str, str]:
+    assigned = {}
+    for entry in entries:
+        key, equals, value = entry.partition("=")
+        if not equals or not (key := key.strip()):
+            raise ValueError(f"{option} takes KEY=VALUE, such as {example}; got {entry!r}")
+        if key in assigned:
+            raise ValueError(f"{option} gives {key} twice; keep one")
+        assigned[key] = value
+    return assigned
+
+
+def _settings(entries: Sequence[str]) -> dict[str, Any]:
+    from gym_influence.experiments.commands import parse_value
+
+    settings = {}
+    for key, text in _assignments(entries, "--set", "n=1000").items():
+        # A file may well be called 2024, or None.
+        settings[key] = text if key == "graph" and os.path.exists(text) else parse_value(text)
+    return settings
+
+
+def _params(entries: Sequence[str]) -> dict[str, dict[str, Any]]:
+    from gym_influence.experiments.commands import parse_value
+
+    example = "ppo.learning_rate=0.001"
+    params: dict[str, dict[str, Any]] = {}
+    for key, text in _assignments(entries, "--param", example).items():
+        agent, _, name = key.rpartition(".")
+        if not agent or not name:
+            raise ValueError(
+                f"--param names an agent and its parameter, as in {example}; got {key!r}"
+            )
+        params.setdefault(agent, {})[name] = parse_value(text)
+    return params

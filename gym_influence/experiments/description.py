@@ -1,0 +1,145 @@
+"""What kind of game an environment is."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import agents
+from gym_influence import theory
+from gym_influence.experiments import checks, formats, tasks
+from gym_influence.experiments.competitors import ORACLE
+from gym_influence.experiments.runs import node_names
+from gym_influence.experiments.tables import Cell, Table, amount
+
+
+@dataclass(frozen=True, repr=False)
+class Description:
+    """The facts of an environment. Printing it sets them out.
+
+    Attributes:
+        notes: What the model has to say of itself, such as what was read, merged and dropped.
+        assumptions: The paper's assumptions, each with ``name``, ``holds`` and ``statement``.
+        informative: False if no node stands out from the mean, so that there is no score.
+        degree_correlation: Spearman's, between expected degree and influence; NaN if undefined.
+        degree_finds_best: Whether the node of highest expected degree is the most influential.
+        top: The most influential nodes, as (name, action, influence, standard error).
+        agents: The shipped agents that fit the feedback.
+    """
+
+    env_id: str
+    model: str
+    n: int
+    edges: int | None
+    feedback: str
+    K: int | None
+    horizon: int
+    regime: str
+    spectral_radius: float
+    notes: list[str]
+    assumptions: list[Any]
+    alpha: float
+    best: float
+    best_stderr: float
+    quantile: float
+    mean: float
+    informative: bool
+    degree_correlation: float
+    degree_finds_best: bool
+    top: list[tuple[str, int, float, float]]
+    agents: list[str]
+
+    def __repr__(self) -> str:
+        return formats.plain(layout(self), [])
+
+
+def describe(
+    env_id: str = tasks.DEFAULT_ENV_ID,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    alpha: float = 0.1,
+    top: int = 10,
+) -> Description:
+    """Work out an environment's regime, assumptions and ground truth.
+
+    Args:
+        env_id: A registered influence environment.
+        settings: Arguments of the environment.
+        alpha: The top share of nodes that defines the quantile.
+        top: How many of the most influential nodes to list.
+    """
+    alpha, top = checks.alpha(alpha), checks.integer("top", top, 0)
+    task = tasks.build(env_id, settings)
+    env, model = task.env, task.env.model
+    truth = env.ground_truth()
+    agreement = theory.rank_agreement(model, truth)
+    leaders = truth.top(max(1, min(top, model.n)))
+    columns = (leaders, truth.influence(leaders), truth.stderr(leaders))
+    return Description(
+        env_id=task.name,
+        model=model.name,
+        n=int(model.n),
+        edges=task.record["network"] and task.record["network"]["edges"],
+        feedback=env.feedback.name,
+        K=env.feedback.K,
+        horizon=env.horizon,
+        regime=theory.regime(model),
+        spectral_radius=float(model.spectral_radius),
+        notes=list(model.notes),
+        assumptions=list(theory.assumptions(model)),
+        alpha=alpha,
+        best=float(truth.best),
+        best_stderr=float(truth.best_stderr),
+        quantile=float(truth.quantile(alpha)),
+        mean=float(truth.mean),
+        informative=bool(truth.informative),
+        degree_correlation=float(agreement.correlation),
+        degree_finds_best=bool(agreement.top_agrees),
+        top=list(zip(node_names(env, leaders), *(c.tolist() for c in columns), strict=True))[:top],
+        agents=[*agents.names(env.feedback.name), ORACLE],
+    )
+
+
+def layout(facts: Description) -> list[Table]:
+    edges = "" if facts.edges is None else f", {facts.edges:,} edges"
+    budget = "" if facts.K is None else f", K = {facts.K}"
+    rows = [
+        ("Model", f"{facts.model}, {facts.n:,} nodes{edges}"),
+        *(("", note) for note in facts.notes),
+        ("Regime", f"{facts.regime}, spectral radius {facts.spectral_radius:.4g}"),
+        ("Feedback", f"{facts.feedback}{budget}"),
+        ("Horizon", f"{facts.horizon:,} rounds"),
+        ("Best influence", f"{amount(facts.best)} ± {_error(facts.best_stderr)} (standard error)"),
+        ("Quantile", f"{amount(facts.quantile)} at the top {100 * facts.alpha:g}% mark"),
+        ("Mean influence", amount(facts.mean)),
+        ("Degree as a guide", _guide(facts)),
+        ("Agents that fit", ", ".join(facts.agents)),
+    ]
+    assumptions = [
+        [Cell(each.name), Cell("yes" if each.holds else "no"), Cell(each.statement)]
+        for each in facts.assumptions
+    ]
+    leaders = [
+        [Cell(name), Cell(str(action)), Cell(amount(influence), f"± {_error(stderr)}")]
+        for name, action, influence, stderr in facts.top
+    ]
+    tables = [
+        Table(facts.env_id, ["", ""], [[Cell(key), Cell(value)] for key, value in rows], 2),
+        Table("The paper's assumptions", ["Assumption", "Holds", "Statement"], assumptions, 3),
+        Table("Most influential nodes", ["Node", "Action", "Influence ± standard error"], leaders),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _error(stderr: float) -> str:
+    return amount(float(f"{stderr:.2g}"))
+
+
+def _guide(facts: Description) -> str:
+    if not facts.informative:
+        return "no node stands out from the mean, so there is nothing to learn, and no score"
+    verdict = "is" if facts.degree_finds_best else "is not"
+    sentence = f"the node of highest expected degree {verdict} the most influential"
+    if math.isnan(facts.degree_correlation):
+        return sentence
+    return f"{sentence}; rank correlation {facts.degree_correlation:z.2f}"

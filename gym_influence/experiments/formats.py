@@ -1,0 +1,104 @@
+"""Write tables for terminals, Markdown, LaTeX and spreadsheets."""
+
+import io
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from gym_influence.experiments import text
+from gym_influence.experiments.tables import Cell, Table
+
+_UNLIMITED = 10_000
+
+
+def show(console: Console, table: Table) -> None:
+    """Print a table. Numbers are never cut short: in a narrow window, intervals wrap under them."""
+    console.print(Text(text.printable(table.title), "bold"), soft_wrap=True)
+    for joint in (" ", "\n"):
+        grid = _grid(table, joint)
+        width = console.measure(grid, options=console.options.update_width(_UNLIMITED)).maximum
+        if width <= console.width or not console.is_terminal:
+            break
+    if table.text_columns < len(table.header) or not console.is_terminal:
+        grid.width = width
+    console.print(grid, crop=False, width=None)
+    console.print()
+
+
+def _grid(table: Table, joint: str) -> rich.table.Table:
+    grid = rich.table.Table(
+        box=rich.box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+        show_header=any(table.header),
+    )
+    for column, name in enumerate(table.header):
+        grid.add_column(
+            Text(text.printable(name)),
+            justify="left" if column < table.text_columns else "right",
+            overflow="fold",
+        )
+    for row in table.rows:
+        grid.add_row(
+            *(
+                Text.assemble(
+                    (text.printable(cell.text), "bold" if cell.strong else ""),
+                    (joint + cell.detail if cell.detail else "", "dim"),
+                )
+                for cell in row
+            )
+        )
+    return grid
+
+
+def plain(tables: Sequence[Table], notes: Sequence[str]) -> str:
+    file = io.StringIO()
+    console = Console(file=file, width=_UNLIMITED, force_terminal=False, force_jupyter=False)
+    for table in tables:
+        show(console, table)
+    return (file.getvalue() + "\n".join(map(text.printable, notes))).rstrip()
+
+
+def _joined(cell: Cell, escape: Callable[[str], str], bold: str) -> str:
+    value = bold % escape(cell.text) if cell.strong else escape(cell.text)
+    return f"{value} {cell.detail}".rstrip()
+
+
+def markdown(tables: Sequence[Table], notes: Sequence[str]) -> str:
+    blocks = []
+    for table in tables:
+        rule = [":--" if i < table.text_columns else "--:" for i in range(len(table.header))]
+        header = [text.markdown(name).replace("\\[95%\\]", "[95%]") for name in table.header]
+        body = [[_joined(cell, text.markdown, "**%s**") for cell in row] for row in table.rows]
+        lines = ["| " + " | ".join(cells) + " |" for cells in (header, rule, *body)]
+        blocks += [f"**{text.markdown(table.title)}**", "\n".join(lines)]
+    return "\n\n".join([*blocks, *(f"Note: {text.markdown(note)}" for note in notes)]) + "\n"
+
+
+def latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
+    def line(cells: Sequence[Cell]) -> str:
+        escaped = (cell._replace(detail=text.latex(cell.detail)) for cell in cells)
+        return " & ".join(_joined(cell, text.latex, r"\textbf{%s}") for cell in escaped) + r" \\"
+
+    lines = [r"% Needs \usepackage{booktabs}.", *(f"% {text.latex(note)}" for note in notes)]
+    for table in tables:
+        columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
+        lines += ["", rf"\begin{{table}}\centering\caption{{{text.latex(table.title)}}}"]
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        lines += [line([Cell(name) for name in table.header]), r"\midrule", *map(line, table.rows)]
+        lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def csv(frame: pd.DataFrame) -> str:
+    safe = frame.copy()
+    for column in frame.columns.intersection(["env", "agent", "other", "leader", "node", "group"]):
+        safe[column] = frame[column].map(
+            {name: text.spreadsheet(name) for name in frame[column].unique()}
+        )
+    return safe.to_csv(index=False, lineterminator="\n")

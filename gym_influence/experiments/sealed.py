@@ -1,0 +1,99 @@
+"""The environment that a competitor is handed, and the referee behind it."""
+
+import copy
+import uuid
+from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+
+
+class OutOfRounds(BaseException):
+    """Stops a learner after the last round. ``except Exception`` does not swallow it."""
+
+
+class PublicFeedback(NamedTuple):
+    """What the game makes public of the feedback."""
+
+    name: str
+    K: int | None
+
+
+class Referee:
+    """Plays one seeded episode of the real environment, and records the actions."""
+
+    def __init__(self, env: Any, seed: int) -> None:
+        self._step = env.step
+        self._actions = array("q")
+        self.horizon: int = env.horizon
+        self.first_observation, _ = env.reset(seed=seed)
+
+    @property
+    def rounds(self) -> int:
+        return len(self._actions)
+
+    @property
+    def actions(self) -> NDArray[np.int64]:
+        return np.array(self._actions, dtype=np.int64)
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        rounds = len(self._actions)
+        if rounds == self.horizon:
+            raise OutOfRounds
+        observation, reward, *_ = self._step(action)
+        self._actions.append(action if type(action) is int else int(np.asarray(action).item()))
+        return observation, reward, False, rounds + 1 == self.horizon, {}
+
+
+# Kept apart from the sealed environments, so that no attribute of one leads to the model, and a
+# copy of one spends the same rounds.
+_REFEREES: dict[str, Referee] = {}
+
+
+class SealedEnv(gymnasium.Env):
+    """The public side of a run: the spaces, ``horizon``, ``feedback``, ``reset`` and ``step``."""
+
+    def __init__(self, env: Any, seed: int) -> None:
+        self.horizon: int = env.horizon
+        self.feedback = PublicFeedback(env.feedback.name, env.feedback.K)
+        self.action_space = copy.deepcopy(env.action_space)
+        self.observation_space = copy.deepcopy(env.observation_space)
+        self.np_random = np.random.default_rng([seed, 1])
+        self.action_space.seed(int(self.np_random.integers(2**63)))
+        self.observation_space.seed(int(self.np_random.integers(2**63)))
+        self._ticket = uuid.uuid4().hex
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        """Return the opening observation. The run goes on: it is not reseeded or rewound."""
+        super().reset(seed=seed)
+        return copy.deepcopy(_referee(self._ticket).first_observation), {}
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        return _referee(self._ticket).step(action)
+
+
+def _referee(ticket: str) -> Referee:
+    try:
+        return _REFEREES[ticket]
+    except KeyError:
+        raise RuntimeError(
+            "this environment belongs to a run that is over, or to another process"
+        ) from None
+
+
+@contextmanager
+def sealed(env: Any, env_seed: int, agent_seed: int) -> Iterator[tuple[SealedEnv, Referee]]:
+    """Start an episode of an unwrapped environment behind a sealed one."""
+    public = SealedEnv(env, agent_seed)
+    ticket = public._ticket
+    _REFEREES[ticket] = Referee(env, env_seed)
+    try:
+        yield public, _REFEREES[ticket]
+    finally:
+        del _REFEREES[ticket]
