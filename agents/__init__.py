@@ -1,5 +1,6 @@
 """Policies for online influence maximization. They see only what the game makes public."""
 
+from agents.adaptive import Adaptive
 from agents.base import Agent, Learner
 from agents.d_ucb import DUCB, poisson_kl_upper
 from agents.d_ucb_double import DUCBDouble
@@ -12,6 +13,7 @@ from agents.uniform import Random
 
 __all__ = [
     "DUCB",
+    "Adaptive",
     "Agent",
     "DUCBDouble",
     "Learner",

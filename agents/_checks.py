@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import operator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,6 +28,14 @@ def integer(name: str, value: Any, minimum: int = 1) -> int:
     if int(value) < minimum:
         raise ValueError(f"{name} must be at least {minimum}, got {value}")
     return int(value)
+
+
+def node(action: Any) -> int:
+    """Return an action as a Python integer. Like ``step``, this takes one-element arrays."""
+    try:
+        return operator.index(action.item() if isinstance(action, np.ndarray) else action)
+    except (TypeError, ValueError):
+        raise TypeError(f"action must be one integer, got {action!r}") from None
 
 
 def real(name: str, value: Any) -> float:

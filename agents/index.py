@@ -37,12 +37,9 @@ class IndexPolicy(Agent):
         return self._nodes[leaders[choice]]
 
     def observe(self, action: int, obs: Any) -> None:
-        try:
-            arm = self._arm_of[action]
-        except (KeyError, TypeError):
-            raise ValueError(
-                f"action {action!r} is not a candidate; pass the node that act() returned"
-            ) from None
+        arm = self._arm_of.get(_checks.node(action))
+        if arm is None:
+            raise ValueError(f"node {action} is not a candidate; pass the node that act() returned")
         reward = self._reward(_feedback.read(self._feedback, obs))
         self._rounds += 1
         self._counts[arm] += 1

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from agents import _checks
 from agents._feedback import DEGREE, INDICATOR, SIZES
+from agents.adaptive import Adaptive
 from agents.base import Agent, Learner
 from agents.d_ucb import DUCB
 from agents.d_ucb_double import DUCBDouble
@@ -86,6 +87,10 @@ def _thompson(game: _Game) -> Agent:
     return Thompson(game.subsample(), game.feedback, seed=game.rng)
 
 
+def _adaptive(game: _Game) -> Agent:
+    return Adaptive(game.n, game.horizon, game.feedback, game.K, seed=game.rng)
+
+
 def _random(game: _Game) -> Agent:
     return Random(game.n, seed=game.rng)
 
@@ -105,6 +110,7 @@ _TABLE = {
     "local-ucb": _Entry(_local_ucb, (*SIZES, INDICATOR), "the paper's UCB on a subsample"),
     "ucb-double": _Entry(_ucb_double, SIZES, "the paper's Local UCB with a doubling K"),
     "thompson": _Entry(_thompson, None, "Thompson sampling on a subsample"),
+    "adaptive": _Entry(_adaptive, None, "a Bayesian bandit that adds nodes as needed"),
     "random": _Entry(_random, None, "a uniform node each round"),
     "ppo": _Entry(partial(_sb3, "ppo"), None, "PPO from Stable-Baselines3 (extra rl)"),
     "a2c": _Entry(partial(_sb3, "a2c"), None, "A2C from Stable-Baselines3 (extra rl)"),
