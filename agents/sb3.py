@@ -55,9 +55,9 @@ _ALGORITHMS = {
         "A2C",
         {
             "gamma": 0.0,
-            "learning_rate": 0.4,
+            "learning_rate": 0.5,
             "n_steps": 32,
-            "ent_coef": 0.05,
+            "ent_coef": 0.02,
             "use_rms_prop": False,
             "policy_kwargs": {"net_arch": []},
         },
@@ -67,11 +67,13 @@ _ALGORITHMS = {
         "DQN",
         {
             "gamma": 0.0,
-            "learning_rate": 0.03,
-            "train_freq": 8,
-            "batch_size": 256,
-            "exploration_fraction": 0.05,
-            "exploration_final_eps": 0.01,
+            "learning_rate": 0.05,
+            "buffer_size": 256,
+            "batch_size": 64,
+            "train_freq": 4,
+            "exploration_fraction": 0.01,
+            "exploration_final_eps": 0.002,
+            "reward_scale": 0.5,
             "policy_kwargs": {"net_arch": []},
         },
     ),
@@ -196,8 +198,6 @@ class SB3Learner:
         params["policy_kwargs"] = _with_torch_classes(params.get("policy_kwargs") or {})
         if "n_epochs" in params:
             params.setdefault("batch_size", params["n_steps"])
-        if self._name == "dqn":
-            params.setdefault("buffer_size", self._horizon)
         # With a seed of its own the library would reseed the generators of every GPU too.
         model = _algorithm_class(self._name)(env=view, device="cpu", seed=None, **params)
         if params.get("tensorboard_log") is None:
