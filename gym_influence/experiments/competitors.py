@@ -4,6 +4,7 @@ import copy
 import functools
 import inspect
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -50,7 +51,8 @@ class Competitor:
     def check(self, env: Any, alpha: float) -> None:
         """Refuse, before any run starts, what cannot work. Users' factories are not called."""
         if self.own is None and not self.is_oracle:
-            self.build(SealedEnv(env, seed=0), 0, alpha)
+            with warnings.catch_warnings(action="ignore"):  # the runs record them
+                self.build(SealedEnv(env, seed=0), 0, alpha)
         elif not self.fits(env.feedback.name):
             raise ValueError(
                 f"{self.name} declares feedbacks={self.own.feedbacks!r}, "

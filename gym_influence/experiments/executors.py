@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 import time
+import uuid
 import warnings
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -49,6 +50,9 @@ class LocalExecutor(Executor):
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
+        # joblib keeps workers while their arguments stay the same. Those of an earlier experiment
+        # would still hold the user's modules as they were then.
+        self._worker_arguments = os.getpid(), uuid.uuid4().hex
 
     def prepare(self, parcel: Parcel[Any]) -> None:
         parcel.pack(with_code=False)
@@ -78,10 +82,15 @@ class LocalExecutor(Executor):
         def tasks() -> Iterator[Any]:
             for key in list(waiting):
                 started[key] = waiting.pop(key)
-                yield joblib.delayed(_in_local_worker)(os.getpid(), key, function, started[key])
+                yield joblib.delayed(_keyed)(key, function, started[key])
 
         workers = max(2, min(self._jobs, len(waiting)))  # with one, joblib would stay in-process
-        with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
+        with joblib.parallel_config(
+            backend="loky",
+            inner_max_num_threads=1,
+            initializer=_exit_with,
+            initargs=self._worker_arguments,
+        ):
             parallel = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
         with _interrupts_held_back():
             outcomes = parallel(tasks())
@@ -115,17 +124,11 @@ def _interrupts_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _in_local_worker(
-    parent: int, key: Key, function: Callable[..., Any], arguments: tuple[Any, ...]
-) -> tuple[Key, Any]:
-    # Inside a daemon process joblib starts no workers, and on Windows a launcher may be between.
-    if parent != os.getpid() and os.name == "posix":
-        _exit_with(parent)
+def _keyed(key: Key, function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Key, Any]:
     return key, function(*arguments)
 
 
-@functools.cache
-def _exit_with(parent: int) -> None:
+def _exit_with(parent: int, _experiment: str) -> None:
     """Keep a worker from outliving a parent that was killed outright."""
 
     def watch() -> None:
@@ -133,7 +136,8 @@ def _exit_with(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    if os.name == "posix":  # on Windows a launcher may stand between the two
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class ClusterExecutor(Executor):

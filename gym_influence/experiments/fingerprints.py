@@ -8,6 +8,7 @@ import site
 import sys
 import types
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ import numpy as np
 PYTHON_OBJECT = "python_object"
 _MAX_RECORDED_ITEMS = 400
 _SCALARS = (type(None), bool, int, float, complex, str, bytes)
+# Kept beside a function or a class, these are mostly logs and state that change while it runs.
+_CHANGING = (list, set, np.random.Generator)
 
 
 def record(value: Any) -> Any:
@@ -54,7 +57,7 @@ def file_digest(path: Path) -> str:
 def digest(value: Any) -> str:
     """Hash data and the user's own code, alike in every process. Comments do not count.
 
-    >>> digest(lambda x: x + 1) == digest(lambda x: x + 1) != digest(lambda x: x + 2)
+    >>> digest({"a": 1, "b": [2]}) == digest({"b": [2], "a": np.int8(1)}) != digest({"a": 2})
     True
     """
     sha = hashlib.sha256()
@@ -135,18 +138,20 @@ def _children(value: Any) -> list[Any]:
 
 
 def _function_children(function: types.FunctionType) -> list[Any]:
-    if not is_users(function.__module__):
-        return [function.__module__, function.__qualname__]
-    names = sorted(_global_names(function.__code__) & function.__globals__.keys())
-    used = [function.__globals__[name] for name in names]
+    code: Any = function.__module__, function.__qualname__
+    used = []
+    if is_users(function.__module__):
+        code, names = function.__code__, sorted(_global_names(function.__code__))
+        used = [function.__globals__[name] for name in names if name in function.__globals__]
+        modules = [
+            vars(m) for m in used if isinstance(m, types.ModuleType) and is_users(m.__name__)
+        ]
+        used += [module[name] for module in modules for name in names if name in module]
     for cell in function.__closure__ or ():
-        try:
+        with suppress(ValueError):  # not assigned yet
             used.append(cell.cell_contents)
-        except ValueError:  # not assigned yet
-            used.append(None)
-    # Lists and sets beside a function are mostly logs, which grow while it runs.
-    inputs = [item for item in used if not isinstance(item, list | set)]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, inputs]
+    inputs = [item for item in used if not isinstance(item, _CHANGING)]
+    return [code, function.__defaults__, function.__kwdefaults__, inputs]
 
 
 def _global_names(code: types.CodeType) -> set[str]:
@@ -161,7 +166,7 @@ def _class_children(cls: type) -> list[Any]:
         name: member
         for name, member in vars(cls).items()
         if (isinstance(member, types.FunctionType) or not name.startswith("__"))
-        and not isinstance(member, list | set)
+        and not isinstance(member, _CHANGING)
     }
     return [cls.__bases__, members]
 

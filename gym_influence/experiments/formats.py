@@ -1,7 +1,7 @@
 """Write tables for terminals, Markdown, LaTeX and spreadsheets."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
 import rich.box
@@ -13,20 +13,39 @@ from gym_influence.experiments import text
 from gym_influence.experiments.tables import Cell, Table
 
 _UNLIMITED = 10_000
+_PLAIN_WIDTH = 100
 
 
 def show(console: Console, table: Table) -> None:
-    """Print a table. Numbers are never cut short: in a narrow window, intervals wrap under them."""
+    """Print a table. Numbers are never cut short or folded, however narrow the window."""
     console.print(Text(text.printable(table.title), "bold"), soft_wrap=True)
-    for joint in (" ", "\n"):
-        grid = _grid(table, joint)
-        width = console.measure(grid, options=console.options.update_width(_UNLIMITED)).maximum
-        if width <= console.width or not console.is_terminal:
-            break
-    if table.text_columns < len(table.header) or not console.is_terminal:
-        grid.width = width
-    console.print(grid, crop=False, width=None)
-    console.print()
+    if table.text_columns == len(table.header):
+        grids = [_grid(table, " ")]
+    else:
+        grids = list(_fitted(console, table, console.width if console.is_terminal else _UNLIMITED))
+    for grid in grids:
+        console.print(grid, crop=False)
+        console.print()
+
+
+def _fitted(console: Console, table: Table, room: int) -> Iterator[rich.table.Table]:
+    """Put intervals under their values if need be, and then move columns to a second table."""
+    unlimited, first = console.options.update_width(_UNLIMITED), table.text_columns
+    for end in range(len(table.header), first, -1):
+        for joint in (" ", "\n"):
+            grid = _grid(_columns(table, range(end)), joint)
+            grid.width = console.measure(grid, options=unlimited).maximum
+            if grid.width <= room or end == first + 1:
+                yield grid
+                if end < len(table.header):
+                    rest = [*range(first), *range(end, len(table.header))]
+                    yield from _fitted(console, _columns(table, rest), room)
+                return
+
+
+def _columns(table: Table, kept: Sequence[int]) -> Table:
+    rows = [[row[column] for column in kept] for row in table.rows]
+    return table._replace(header=[table.header[column] for column in kept], rows=rows)
 
 
 def _grid(table: Table, joint: str) -> rich.table.Table:
@@ -58,7 +77,7 @@ def _grid(table: Table, joint: str) -> rich.table.Table:
 
 def plain(tables: Sequence[Table], notes: Sequence[str]) -> str:
     file = io.StringIO()
-    console = Console(file=file, width=_UNLIMITED, force_terminal=False, force_jupyter=False)
+    console = Console(file=file, width=_PLAIN_WIDTH, force_terminal=False, force_jupyter=False)
     for table in tables:
         show(console, table)
     return (file.getvalue() + "\n".join(map(text.printable, notes))).rstrip()

@@ -88,7 +88,8 @@ def load(folder: str | os.PathLike[str]) -> Results:
         for name in order
         if name in manifest["tasks"] and store.task_path(name).exists()
     }
-    runs, curves, settled, failures, warned = [], [], [], [], {}
+    runs, curves, settled, failures = [], [], [], []
+    warned: dict[tuple[str, str], None] = {}
     for env, agent in itertools.product(tasks, manifest["agents"]):
         records = {int(p.stem): read_json(p, _RUN_KEYS) for p in store.run_paths(env, agent)}
         for seed, run in records.items():

@@ -169,8 +169,9 @@ def _arenas(
                 raise ChildProcessError(
                     f"no ground truth for {by_model[digest][0].name}: {outcome.message}"
                 )
-            truths[digest], facts = outcome
-            store.write(store.truth_path(digest), truth_files.dumps(truths[digest]))
+            truth, facts = outcome
+            truths[digest] = truth
+            store.write(store.truth_path(digest), truth_files.dumps(truth))
             for task, task_facts in zip(by_model[digest], facts, strict=True):
                 store.write_json(store.task_path(task.name), task_facts)
             advance()

@@ -79,6 +79,8 @@ def failure(error: BaseException) -> dict[str, Any]:
 def play(arena: Arena, competitor: Competitor, seed: int) -> dict[str, Any]:
     env = arena.env
     env_seed, agent_seed = derive_seeds(arena.stream, seed)
+    env.reset(seed=0)
+    env.step(0)  # loads the compiled sampler, which is no part of an agent's time
     with (
         sealed(env, env_seed, agent_seed) as (public, referee),
         warnings.catch_warnings(record=True) as caught,

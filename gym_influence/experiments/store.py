@@ -228,13 +228,11 @@ def _conflict(saved: dict[str, Any], request: dict[str, Any]) -> str | None:
 
     if subject(saved) != subject(request):
         return f"they are for {subject(saved)}, not {subject(request)}"
-    pairs = [(saved, request, ("release", "alpha"))]
-    if saved["suite"]:
-        pairs.append((saved["suite"], request["suite"], ("horizon",)))
-    for old, new, keys in pairs:
-        for key in keys:
-            if old[key] != new[key]:
-                return f"{key} was {old[key]}, not {new[key]}"
+    for key in ("release", "alpha"):
+        if saved[key] != request[key]:
+            return f"{key} was {saved[key]}, not {request[key]}"
+    if saved["suite"] and saved["suite"]["horizon"] != request["suite"]["horizon"]:
+        return f"horizon was {saved['suite']['horizon']}, not {request['suite']['horizon']}"
     for name in saved["tasks"].keys() & request["tasks"].keys():
         if conflict := _task_conflict(saved["tasks"][name], request["tasks"][name]):
             return conflict

@@ -43,7 +43,12 @@ def _tracking(env: Any, truth: Any) -> dict[str, Any]:
     """Set mean feedback against influence, on a uniform sample of nodes and the leaders."""
     n = env.model.n
     sample = np.random.default_rng(0).choice(n, min(n, _SAMPLED_NODES), replace=False)
-    nodes = np.concatenate([sample, np.setdiff1d(truth.top(min(n, _LEADERS)), sample)])
+    leaders = truth.top(_LEADERS)
+    if env.model.name == "Network":  # a sample would miss the few hubs that may mislead
+        leaders = np.union1d(
+            leaders, np.argsort(env.model.expected_degree(np.arange(n)))[-_LEADERS:]
+        )
+    nodes = np.concatenate([sample, np.setdiff1d(leaders, sample)])
     influence, feedback = truth.influence(nodes), _mean_feedback(env, nodes)
     if env.model.name in ("SBM", "Kronecker"):
         # Nodes of one class are alike, so their differences are noise.

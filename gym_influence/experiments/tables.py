@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from gym_influence.experiments.competitors import ORACLE
 from gym_influence.experiments.results import Results, random_regret
 from gym_influence.experiments.text import count
 
@@ -53,13 +54,16 @@ def _difference(value: float, low: float, high: float) -> Cell:
     return _estimate(value, low, high, "+")._replace(strong=bool(low > 0 or high < 0))
 
 
+def _is_oracle(results: Results, agent: str) -> bool:
+    return results.manifest["agents"][agent]["source"] == ORACLE
+
+
 def ranked(results: Results, env: str) -> pd.DataFrame:
     """Return a task's summary, best first, with the interval of the score."""
     rows = results.summary[results.summary["env"] == env].sort_values("regret", kind="stable")
     unit = random_regret(results.tasks[env])
-    return rows.assign(
-        score_low=1 - rows["regret_high"] / unit, score_high=1 - rows["regret_low"] / unit
-    )
+    least = rows["regret_low"].clip(lower=0)  # no score exceeds 1
+    return rows.assign(score_low=1 - rows["regret_high"] / unit, score_high=1 - least / unit)
 
 
 def ranking(results: Results, env: str) -> Table:
@@ -88,7 +92,7 @@ def leaderboards(results: Results) -> list[Table]:
                 Cell(row.agent),
                 _estimate(row.iqm, row.iqm_low, row.iqm_high),
                 Cell("")
-                if row.agent == row.leader
+                if row.agent == row.leader or _is_oracle(results, row.agent)
                 else _difference(row.gap, row.gap_low, row.gap_high),
                 Cell(str(row.runs)),
             ]
@@ -108,8 +112,7 @@ def agent_order(results: Results) -> list[str]:
 
 def task_scores(results: Results) -> Table:
     """Set out mean scores by task and agent, each task's best in bold, without the oracle."""
-    entries = results.manifest["agents"]
-    agents = [agent for agent in agent_order(results) if entries[agent]["source"] != "oracle"]
+    agents = [agent for agent in agent_order(results) if not _is_oracle(results, agent)]
     rows = []
     for env in results.tasks:
         on_task = results.summary[results.summary["env"] == env].set_index("agent")["score"]
@@ -135,8 +138,7 @@ def headline(results: Results) -> list[Table]:
 
 def differences(results: Results, env: str) -> Table:
     """Set out paired differences of score, row minus column, or of regret where there is none."""
-    entries = results.manifest["agents"]
-    agents = [a for a in ranked(results, env)["agent"] if entries[a]["source"] != "oracle"]
+    agents = [a for a in ranked(results, env)["agent"] if not _is_oracle(results, a)]
     unit = random_regret(results.tasks[env])
     cells = {}
     for pair in results.pairs[results.pairs["env"] == env].itertuples():
@@ -177,13 +179,9 @@ def settled(results: Results, env: str) -> Table:
 
 
 def tracking(results: Results) -> Table:
-    rows = []
-    for env, task in results.tasks.items():
-        rows.append(
-            [Cell(env), Cell(task["feedback"]), *(Cell(text) for text in tracking_figures(task))]
-        )
-    header = ["Task", "Feedback", "Rank correlation", "Score of following it"]
-    return Table("How well feedback tracks influence", header, rows, 2)
+    rows = [[Cell(env), *map(Cell, tracking_figures(task))] for env, task in results.tasks.items()]
+    header = ["Task", "Rank correlation", "Score of following it"]
+    return Table("How well feedback tracks influence", header, rows)
 
 
 def tracking_figures(task: dict[str, Any]) -> tuple[str, str]:

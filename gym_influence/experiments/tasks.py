@@ -85,14 +85,17 @@ def _make(env_id: str, arguments: dict[str, Any]) -> Any:
         raise ValueError(f"unknown environment {env_id!r}; {hint}`gym-influence list` shows all")
     if "max_episode_steps" in arguments:
         raise ValueError("max_episode_steps has no effect here; set the horizon instead")
+    foreign = ValueError(f"{env_id} is not an influence environment; see `gym-influence list`")
     try:
         env: Any = gymnasium.make(env_id, disable_env_checker=True, **arguments).unwrapped
     except TypeError as error:  # Gymnasium appends every argument, however large
+        if "unexpected keyword argument 'hidden_reward'" in str(error):
+            raise foreign from None
         raise TypeError(str(error).partition(" was raised from the environment")[0]) from error
     except gymnasium.error.Error as error:
         raise ValueError(str(error)) from error
     if not hasattr(env, "ground_truth"):
-        raise ValueError(f"{env_id} is not an influence environment; see `gym-influence list`")
+        raise foreign
     env.spec = None  # it holds a second copy of the settings, which need not travel to workers
     return env
 

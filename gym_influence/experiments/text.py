@@ -40,7 +40,7 @@ def slug(name: str) -> str:
     """Return a file name that is safe on every system, and differs for different names.
 
     >>> slug("d-ucb"), slug("../My Agent")
-    ('d-ucb', 'my-agent-1d8c0e7b')
+    ('d-ucb', 'my-agent-e8271a3a')
     """
     plain = re.sub(r"[^a-z0-9_]+", "-", name.lower())[:60].strip("-")
     if plain == name and not re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", plain):

@@ -1,0 +1,1 @@
+from tests.experiments.support import estimates, figures  # noqa: F401

@@ -1,0 +1,109 @@
+import csv
+import os
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import networkx as nx
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from gym_influence.experiments import plots, text
+from tests.experiments.players import Constant
+from tests.experiments.support import KARATE, compare
+
+NAMES = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    r"_$\input{x}|%&",
+    "../../up",
+    "[red]\x1b[2J",
+    "A",
+    "a",
+    "名前",
+]
+NODE = "@<img src=x>"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_users_names_stay_text_everywhere(tmp_path, figures):
+    folder = tmp_path / "deep" / "er" / "out"
+    settings = {"graph": nx.star_graph([NODE, "x", "y"]), "p": 0.5}
+    results = compare(KARATE, dict.fromkeys(NAMES, Constant), settings=settings, out=folder)
+    assert results.summary["agent"].tolist() == NAMES
+    assert len({path.name.lower() for path in folder.glob("runs/*/*")}) == len(NAMES)
+    assert all(folder in path.parents for path in tmp_path.rglob("*.json"))
+    assert "[red]\\x1b[2J" in repr(results)
+
+    page = Page((folder / "report.html").read_text("utf-8"))
+    assert "script" not in page.tags
+    assert all(text.printable(name) in page.text for name in [*NAMES, NODE])
+    assert all(address.startswith(("data:", "#")) for address in page.addresses)
+    assert sum(address.startswith("data:image/png") for address in page.addresses) == 3
+    assert "MODULE:FACTORY" in page.text
+
+    for path in folder.glob("*.csv"):
+        cells = [cell for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row]
+        assert not [cell for cell in cells if cell.startswith(("=", "@", "+"))]
+    markdown = (folder / "table.md").read_text("utf-8")
+    rows = [line for line in markdown.splitlines() if line.startswith("|")]
+    assert {len(re.findall(r"(?<!\\)\|", row)) for row in rows} == {7}
+    assert "<" not in markdown
+    latex = (folder / "table.tex").read_text("utf-8")
+    assert r"\_\$\textbackslash{}input\{x\}\textbar{}\%\&" in latex
+    for name in ("regret", "scores", "feedback"):
+        assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    with plots.house_style():
+        legend = plots.regret_figure(results, KARATE).legends[0]
+    assert {entry.get_text() for entry in legend.get_texts()} == set(map(text.printable, NAMES))
+
+
+def test_the_files_and_the_plot_hold_the_results(tmp_path):
+    results = compare(KARATE, "d-ucb,random", out=tmp_path)
+    header = "env,agent,seeds,horizon,regret,regret_low,regret_high,quantile_regret,score,seconds"
+    assert (tmp_path / "summary.csv").read_text().splitlines()[0] == header
+    for name in ("summary", "runs", "curves", "pairs"):
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / f"{name}.csv"), getattr(results, name))
+    ax = plots.plot_regret(Figure().subplots(), results, KARATE)
+    for line, band in zip(ax.get_lines(), ax.collections, strict=True):
+        row = results.summary.set_index("agent").loc[line.get_label()]
+        assert line.get_ydata()[-1] == pytest.approx(row["regret"])
+        ends = [y for x, y in band.get_paths()[0].vertices if x == 60]
+        assert (min(ends), max(ends)) == pytest.approx((row["regret_low"], row["regret_high"]))
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_page_fits_a_phone_and_a_desktop_and_fetches_nothing(tmp_path, figures):
+    compare(KARATE, {"d-ucb": "d-ucb", "long" * 20: "random", "b": "thompson"}, out=tmp_path)
+    frames = "".join(f'<iframe src="report.html" width="{w}"></iframe>' for w in (360, 1280))
+    probe = """onload = () => document.title = [...document.querySelectorAll("iframe")].map(f => {
+        const page = f.contentDocument, root = page.documentElement;
+        return [root.scrollWidth - root.clientWidth,
+                f.contentWindow.performance.getEntriesByType("resource").length,
+                [...page.images].filter(image => image.naturalWidth > 0).length];
+    }).join(" ")"""
+    (tmp_path / "probe.html").write_text(f"<title></title>{frames}<script>{probe}</script>")
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " no-sandbox"
+    command = ["chromium", *(f"--{flag}" for flag in flags.split())]
+    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=240, check=True).stdout
+    assert "<title>0,0,3 0,0,3</title>" in dom
