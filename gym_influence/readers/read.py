@@ -2,42 +2,127 @@
 
 import hashlib
 import os
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from gym_influence.readers.errors import ReadError
+from gym_influence.readers.files import read_file
+from gym_influence.readers.frames import read_array, read_frame, read_rows
 from gym_influence.readers.graph import Graph
+from gym_influence.readers.graph_objects import read_igraph, read_networkx
+from gym_influence.readers.listing import Listing, simplify
+from gym_influence.readers.matrices import read_matrix
+from gym_influence.readers.names import TwoModeNames, integer_ids
+from gym_influence.readers.request import Request
 
 
 def read_graph(
-    source: Any, *, p: str | int | None = None, merge: str | None = None, weighted: bool = True
+    source: Any,
+    *,
+    p: str | int | None = None,
+    merge: str | None = None,
+    weighted: bool = True,
+    format: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header: bool | int | None = None,
+    columns: Sequence[str | int] | str | None = None,
+    comments: str | None = None,
 ) -> Graph:
-    """Read a network as a simple undirected graph."""
+    """Read a network as a simple undirected graph.
+
+    Self-loops are dropped, repeated and reversed pairs merge, and isolated nodes stay. The options
+    from `format` on are inferred. Where the input leaves one open, the error names it.
+
+    Args:
+        source: A path, a NetworkX or igraph graph, a square matrix (dense or sparse), an array or
+            a list of edges, a data frame, or a `Graph`, which is returned as it is.
+        p: The name, or the position from 1, of the column or attribute that holds probabilities.
+        merge: How the probabilities of a repeated pair combine: "mean", "max" or "noisy-or".
+        weighted: Whether a matrix in memory holds probabilities. If not, only its pattern counts.
+        format: "edges", "bipartite", "adjacency", "matrix", "mtx", "gml", "graphml", "gexf" or
+            "pajek".
+        encoding: The code page of a file that is not Unicode, such as "cp1252".
+        delimiter: A character, "tab", or "space" for any run of blanks.
+        header: How many rows precede the edges, not counting comments and blank lines.
+        columns: The two columns that hold the nodes, by name or by position from 1.
+        comments: The characters that begin a comment. "" means that there are none.
+
+    Raises:
+        ValueError: The source is broken, ambiguous or over a limit.
+        FileNotFoundError: There is no such file.
+
+    >>> graph = read_graph([("Ann", "Bo", 0.5), ("Bo", "Cy", 0.1), ("Bo", "Ann", 0.5)], p=3)
+    >>> graph.names, graph.sources.tolist(), graph.targets.tolist(), graph.probabilities.tolist()
+    (('Ann', 'Bo', 'Cy'), [0, 1], [1, 2], [0.5, 0.1])
+    """
     if isinstance(source, Graph):
         return source
-    values = None
-    if isinstance(source, str | os.PathLike):
-        source = np.loadtxt(source, dtype=np.int64, comments=["#", "%"], usecols=(0, 1), ndmin=2)
+    request = Request(p, merge, weighted, format, encoding, delimiter, header, columns, comments)
+    is_file = isinstance(source, str | os.PathLike)
+    where = os.fsdecode(source) if is_file else f"graph ({type(source).__name__})"
+    digest = None
+    try:
+        if is_file:
+            listing, digest = read_file(_local_path(where), request)
+        else:
+            listing = _read_object(source, request)
+        sources, targets, probabilities = simplify(listing, request)
+    except ReadError as error:
+        line = "" if error.line is None else f", line {error.line}"
+        raise ValueError(_printable(f"{where}{line}: {error}")) from None
+    for warning in request.warnings:
+        warnings.warn(_printable(f"{where}: {warning}"), stacklevel=2)
+    names = listing.names
+    digest = digest or _content_digest(names, sources, targets, probabilities)
+    notes = tuple(map(_printable, request.notes))
+    return Graph(len(names), sources, targets, names, probabilities, notes, digest)
+
+
+def _local_path(name: str) -> Path:
+    if re.match(r"[a-z][a-z0-9+]+://", name, re.I):
+        raise ReadError("URLs are never fetched: download the file and pass its path")
+    return Path(os.path.expanduser(name))
+
+
+def _read_object(source: Any, request: Request) -> Listing:
+    if hasattr(source, "columns"):  # first: a data frame has an attribute for each of its columns
+        return read_frame(source, request)
     if hasattr(source, "is_multigraph"):
-        names = list(source)
-        if all(isinstance(name, int) for name in names):
-            names.sort()
-        index = {name: i for i, name in enumerate(names)}
-        ends = np.array([(index[u], index[v]) for u, v in source.edges()]).reshape(-1, 2)
-        if p is not None:
-            values = np.array([value for _, _, value in source.edges(data=p)], dtype=float)
-    elif sparse.issparse(source) or np.shape(source)[0] == np.shape(source)[1]:
-        matrix = sparse.coo_array(source)
-        names, ends = list(range(matrix.shape[0])), np.column_stack([matrix.row, matrix.col])
-        if weighted and (matrix.data != 1).any():
-            values = matrix.data.astype(float)
-    else:
-        ids, ends = np.unique(np.asarray(source)[:, :2], return_inverse=True)
-        names, ends = ids.tolist(), ends.reshape(-1, 2)
-    kept = ends[:, 0] != ends[:, 1]
-    pairs, first = np.unique(np.sort(ends[kept], axis=1), axis=0, return_index=True)
-    sources, targets = pairs.T.astype(np.int32, order="C")
-    probabilities = None if values is None else values[kept][first]
-    digest = hashlib.sha256(pairs.tobytes()).hexdigest()
-    return Graph(len(names), sources, targets, names, probabilities, (), digest)
+        return read_networkx(source, request)
+    if hasattr(source, "get_edgelist"):
+        return read_igraph(source, request)
+    if sparse.issparse(source):
+        return read_matrix(source, request)
+    if isinstance(source, np.matrix):
+        return read_matrix(np.asarray(source), request)
+    if hasattr(source, "__array__"):
+        return read_array(np.asarray(source), request)
+    is_stream = isinstance(source, bytes | bytearray) or hasattr(source, "read")
+    if isinstance(source, Iterable) and not (is_stream or isinstance(source, dict)):
+        rows = list(source)
+        if isinstance(source, set | frozenset):  # whose order changes from run to run
+            rows.sort(key=repr)
+        return read_rows(rows, request)
+    mend = "wrap it in networkx.Graph" if isinstance(source, Mapping) else "pass one of those"
+    raise ReadError(f"this is not a path, a graph, a matrix or a table of edges: {mend}")
+
+
+def _content_digest(names: Sequence[Any], *arrays: np.ndarray | None) -> str:
+    digest = hashlib.sha256()
+    ids = None if isinstance(names, range) else integer_ids(names)
+    described = tuple(names) if isinstance(names, TwoModeNames) else names
+    digest.update(ascii(described).encode() if ids is None else ids.astype("<i8").tobytes())
+    for array in arrays:
+        digest.update(b"|" if array is None else np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+def _printable(text: str) -> str:
+    return text.encode("utf-8", "backslashreplace").decode()

@@ -1,0 +1,165 @@
+"""Node names, and the natural order: numeric if all are integers, else first appearance."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from gym_influence.readers.errors import ReadError, counted, shown
+from gym_influence.readers.request import Request
+
+# An integer as tools write one: 12, 12.0, 1e+05 or 1.200000e+01. Not 007, nor the gene 2E13.
+_WHOLE = re.compile(r"(0|-?[1-9]\d{0,99})(\.0+)?|-?\d(?:\.(\d{1,30}))?[eE]\+(\d\d?)", re.A)
+_INVISIBLE = str.maketrans({"\xa0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None})
+
+
+class IntegerNames(Sequence[int]):
+    """Ascending ids with gaps, in a fifth of the memory of a tuple."""
+
+    def __init__(self, ids: np.ndarray) -> None:
+        self.ids = ids
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.ids[index].tolist()
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.ids.tolist())
+
+    def __repr__(self) -> str:
+        return f"IntegerNames({self.ids})"
+
+
+class TwoModeNames(Sequence[str]):
+    """The names of a bipartite graph whose two sides are numbered independently."""
+
+    def __init__(self, left: Sequence[Any], right: Sequence[Any]) -> None:
+        self.left, self.right = left, right
+
+    def __len__(self) -> int:
+        return len(self.left) + len(self.right)
+
+    def __getitem__(self, index: Any) -> Any:
+        position = range(len(self))[index]
+        if isinstance(position, range):
+            return [self[each] for each in position]
+        if position < len(self.left):
+            return f"left {self.left[position]}"
+        return f"right {self.right[position - len(self.left)]}"
+
+
+def integer_ids(names: Sequence[Any]) -> np.ndarray | None:
+    if isinstance(names, range):
+        return np.arange(names.start, names.stop)
+    return names.ids if isinstance(names, IntegerNames) else None
+
+
+def clean(name: str) -> str:
+    """One spelling for names that look the same."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
+    return name.strip()
+
+
+def whole_number(name: str) -> int | None:
+    found = _WHOLE.fullmatch(name)
+    if not found:
+        return None
+    if found[1]:
+        return int(found[1])
+    decimals = found[3] or ""
+    if len(decimals.rstrip("0")) >= 5 and len(decimals) < int(found[4]):
+        raise ReadError(
+            f"the id {shown(name)} was rounded when it was saved, so different nodes may share it: "
+            "export the ids as text or as integers"
+        )
+    value = Decimal(name)
+    return int(value) if value == int(value) else None
+
+
+def number_integers(ids: np.ndarray) -> tuple[np.ndarray, Sequence[int]]:
+    """Replace each id by its rank among the distinct ids."""
+    if ids.size == 0:
+        return ids.astype(np.int32), range(0)
+    if ids.dtype.kind in "iu" and ids.min() >= 0 and ids.max() < 4 * ids.size + 1024:
+        present = np.zeros(int(ids.max()) + 1, dtype=bool)
+        present[ids] = True
+        distinct = np.flatnonzero(present)
+        ranks = (np.cumsum(present, dtype=np.int32) - 1)[ids]
+    else:
+        import pandas as pd
+
+        codes, distinct = pd.factorize(ids.ravel(), sort=True)
+        ranks = codes.astype(np.int32).reshape(ids.shape)
+    low, high = int(distinct[0]), int(distinct[-1])
+    if low < -(2**63) or high >= 2**63 - 1:
+        return ranks, tuple(distinct.tolist())
+    if high - low + 1 == len(distinct):
+        return ranks, range(low, high + 1)
+    return ranks, IntegerNames(distinct.astype(np.int64))
+
+
+def number_keys(keys: Sequence[Any]) -> tuple[np.ndarray, Sequence[Any]]:
+    """Order the distinct Python objects that are a graph's nodes."""
+    keys = [key.item() if isinstance(key, np.integer | np.str_) else key for key in keys]
+    if all(type(key) is int for key in keys):
+        return number_integers(_integer_array(keys))
+    return np.arange(len(keys), dtype=np.int32), tuple(keys)
+
+
+def number_spellings(spellings: Sequence[str]) -> tuple[np.ndarray, Sequence[Any]]:
+    """Order ids that were read as text. Equal texts, and equal integers, are one node."""
+    integers = _whole_numbers(spellings)
+    if integers is not None:
+        return number_integers(_integer_array(integers))
+    if len(set(spellings)) == len(spellings):
+        return np.arange(len(spellings), dtype=np.int32), tuple(spellings)
+    index: dict[str, int] = {}
+    ranks = [index.setdefault(spelling, len(index)) for spelling in spellings]
+    return np.array(ranks, dtype=np.int32), tuple(index)
+
+
+def apply_labels(
+    ids: Sequence[Any], labels: dict[int, str], request: Request
+) -> tuple[np.ndarray | None, Sequence[Any]]:
+    """Name nodes by their labels, if those tell most of them apart.
+
+    Returns the nodes' new ranks, or None if they stay in order, and the names.
+    """
+    labels = {node: text for node, label in labels.items() if (text := clean(label))}
+    uses = Counter(labels.values())
+    if 2 * len(uses) <= len(ids):  # these are classes or remarks
+        if labels:
+            request.note("nodes are named by id, since their labels do not tell them apart")
+        return None, ids
+    names = [labels.get(node, str(name)) for node, name in enumerate(ids)]
+    uses = Counter(names)
+    if len(uses) < len(names):
+        shared = sum(count for count in uses.values() if count > 1)
+        request.note(f"{counted(shared, 'node')} share a label, and have their id added to it")
+        names = [name if uses[name] == 1 else f"{name} ({ids[i]})" for i, name in enumerate(names)]
+    # Integer labels are the user's own ids, which the writer has renumbered.
+    ranks, distinct = number_spellings(names)
+    return (ranks, distinct) if len(distinct) == len(ids) else (None, ids)
+
+
+def _whole_numbers(spellings: Sequence[str]) -> list[int] | None:
+    integers = []
+    for spelling in spellings:
+        if not _WHOLE.fullmatch(spelling) or (value := whole_number(spelling)) is None:
+            return None
+        integers.append(value)
+    return integers
+
+
+def _integer_array(values: list[int]) -> np.ndarray:
+    try:
+        return np.array(values, dtype=np.int64)
+    except OverflowError:  # Google+ ids have 21 digits
+        return np.array(values, dtype=object)

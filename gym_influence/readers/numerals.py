@@ -1,0 +1,31 @@
+"""Numbers as people and tools spell them."""
+
+import re
+
+from gym_influence.readers.errors import ReadError, shown
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s?%?")
+_NUMPY_REPR = re.compile(r"np\.\w+\((.*)\)", re.I)
+MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-", "?", "\\n"})
+
+
+def is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 100
+
+
+def is_number(text: str) -> bool:
+    return len(text) <= 100 and _NUMBER.fullmatch(text) is not None
+
+
+def parse_number(text: str, line: int | None) -> float:
+    """Read 0.5, 0,5, 5e-1 or 50%."""
+    try:
+        return float(text)
+    except ValueError:
+        pass
+    spelling = _NUMPY_REPR.sub(r"\1", text.strip()).replace(",", ".")
+    try:
+        return float(spelling[:-1]) / 100 if spelling.endswith("%") else float(spelling)
+    except ValueError:
+        cause = f"{shown(text)} is not a number" if spelling else "the edge's value is missing"
+        raise ReadError(f"{cause}: every edge needs one", line) from None

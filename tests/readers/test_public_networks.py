@@ -1,0 +1,68 @@
+"""Real files, from the folder that GYM_INFLUENCE_NETWORKS names."""
+
+import os
+from pathlib import Path
+
+import gymnasium
+import numpy as np
+import pytest
+
+import gym_influence  # noqa: F401
+from gym_influence.readers import read_graph
+
+FOLDER = Path(os.environ.get("GYM_INFLUENCE_NETWORKS", ""))
+
+pytestmark = [
+    pytest.mark.skipif(not FOLDER.name, reason="GYM_INFLUENCE_NETWORKS is not set"),
+    pytest.mark.filterwarnings("ignore:.*read as undirected"),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "edges", "eigenvalue"),
+    [
+        ("CA-GrQc.txt", 5242, 14484, 44.43838),
+        ("facebook_combined.txt", 4039, 88234, 161.28293),
+        ("hep.txt", 15233, 31376, 30.00614),
+        ("NetHEPT.txt", 15229, 31376, 30.00614),
+        ("out.opsahl-powergrid", 4941, 6594, 6.226352),
+        ("power-US-Grid.mtx", 4941, 6594, 6.226352),
+        ("chameleon_edges.csv", 2277, 31371, 108.47232),
+        ("dolphins.gml", 62, 159, 5.993487),
+        ("football.gml", 115, 613, 9.770108),
+        ("quakers-network.graphml", 96, 162, 5.546353),
+    ],
+)
+def test_counts_and_eigenvalue(name, nodes, edges, eigenvalue):
+    model = gymnasium.make("InfluenceMax-Network-v0", graph=FOLDER / name, p=1.0).unwrapped.model
+    assert (model.n, model.n_edges) == (nodes, edges)
+    assert model.spectral_radius == pytest.approx(eigenvalue, abs=1e-5)
+
+
+def test_the_two_power_grids_agree():
+    konect, suite_sparse = (
+        read_graph(FOLDER / name) for name in ("out.opsahl-powergrid", "power-US-Grid.mtx")
+    )
+    assert konect.probabilities is None
+    degrees = [np.bincount([*graph.sources, *graph.targets]) for graph in (konect, suite_sparse)]
+    ends = [
+        sorted(map(sorted, zip(degree[graph.sources], degree[graph.targets], strict=True)))
+        for graph, degree in zip((konect, suite_sparse), degrees, strict=True)
+    ]
+    assert ends[0] == ends[1]  # the files number the nodes differently
+
+
+def test_probabilities_that_differ_by_direction_need_a_rule():
+    with pytest.raises(ValueError, match=r"line 3: .*merge="):
+        read_graph(FOLDER / "NetHEPT.txt", p=3)
+    graph = read_graph(FOLDER / "NetHEPT.txt", p=3, merge="mean")
+    assert graph.probabilities[0] == pytest.approx((0.024390 + 0.333333) / 2)
+
+
+@pytest.mark.parametrize(
+    "name", ["CA-GrQc.txt", "hep.txt", "NetHEPT.txt", "out.opsahl-powergrid", "power-US-Grid.mtx"]
+)
+def test_a_cut_file_that_declares_its_size_is_refused(refusal, name):
+    lines = (FOLDER / name).read_bytes().splitlines(keepends=True)
+    for share in (0.01, 0.5, 0.99):
+        assert "truncated" in refusal(b"".join(lines[: int(share * len(lines))]))
