@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 if TYPE_CHECKING:
     from gym_influence.rendering import Recorder
@@ -37,7 +37,10 @@ def draw_frame(recorder: "Recorder") -> np.ndarray:
         figure.text(0.03, 0.945, recorder.progress, size=14, weight="bold")
         figure.text(0.03, 0.905, recorder.title, color=_INK)
         _draw_seen(_panel(figure, 0.03, "The learner saw", recorder.seen, _SEEN), recorder)
-        _draw_hidden(_panel(figure, 0.53, "Hidden from it", recorder.hidden, _HIDDEN), recorder)
+        _draw_hidden(
+            _panel(figure, 0.53, "Hidden from it: the component", recorder.hidden, _HIDDEN),
+            recorder,
+        )
         feedback, influence, plays = (
             figure.add_axes((left, 0.1, width, 0.28))
             for left, width in ((0.07, 0.22), (0.4, 0.22), (0.79, 0.18))
@@ -108,12 +111,14 @@ def _draw_history(axes: Axes, title: str, values: np.ndarray, colour: str) -> No
     if not len(values):
         axes.set_yticks([])
         return
+    if values.max() >= 10_000:
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     shown = np.unique(np.linspace(0, len(values) - 1, _MOST_POINTS).astype(int))
     means = np.cumsum(values)[shown] / (shown + 1)
     axes.plot(shown + 1, values[shown], ".", color=colour, alpha=0.25, markersize=4, clip_on=False)
     axes.plot(shown + 1, means, color=colour, linewidth=2)
     axes.set_ylim(0, 1.25 * max(values[shown].max(), means.max(), 1))
-    axes.text(1, 0.98, f"line: mean, now {means[-1]:,.2f}", ha="right", va="top", size=8,
+    axes.text(1, 0.98, f"line: mean, now {means[-1]:.4g}", ha="right", va="top", size=8,
               transform=axes.transAxes)  # fmt: skip
 
 

@@ -77,7 +77,7 @@ class Recorder:
             return "not explored"
         if not self.sizes:
             return "nothing yet"
-        return f"{self.sizes[-1]:,} of {self.game.n:,} nodes reached"
+        return f"{self.sizes[-1]:,} of {self.game.n:,} nodes"
 
     def text(self) -> str:
         order = f" ({', '.join(self.search_order)})" if self.search_order else ""

@@ -98,6 +98,13 @@ class Model(ABC):
         checked = indices("nodes", nodes, self.n)
         return self._expected_degree(checked.ravel()).reshape(checked.shape)
 
+    def highest_degree_node(self) -> int:
+        """Return a node of highest expected degree. A function is searched on a grid."""
+        nodes = np.unique(np.linspace(0, self.n - 1, 10_000).astype(np.int64))
+        cells, counts = self._quadrature()
+        degrees = self._sums(nodes, cells, counts) - self.probability(nodes, nodes)
+        return int(nodes[degrees.argmax()])
+
     @functools.cached_property
     def spectral_radius(self) -> float:
         """The growth of the branching process in one generation: above 1 is supercritical."""

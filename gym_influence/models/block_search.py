@@ -190,4 +190,4 @@ class BlockSampler(Sampler):
 
     def effort(self, sizes: np.ndarray) -> float:
         generations = float((1 + 3 * np.log2(sizes)).sum())
-        return generations * self._blocks * (20 + self._blocks / 4)
+        return generations * self._blocks * (35 + self._blocks / 4)

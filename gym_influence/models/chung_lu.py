@@ -19,13 +19,15 @@ from gym_influence.models.base import (
 from gym_influence.models.search import SearchSampler, expands, reach
 from gym_influence.models.variates import hazard, poisson, uniform
 
+_NODES_AT_ONCE = 32
+
 
 class _Layout(NamedTuple):
     weights: np.ndarray
     table: np.ndarray
     total: float
     heaviest: float
-    second_heaviest: float
+    highest: float  # probability of any pair
 
 
 @expands(_Layout)
@@ -38,21 +40,33 @@ def _expand(
     seen: np.ndarray,
     stream: np.ndarray,
 ) -> int:
-    """Propose j at rate `excess` · p_ij, and thin that to the hazard of p_ij."""
+    """Give each pair a Poisson number of hits with mean p, and top that up to p's hazard.
+
+    At rank one, the hits at rate p need not know which node of the frontier they come from.
+    """
     weights, table, n = layout.weights, layout.table, len(seen)
-    for position in range(head, tail):
-        weight = weights[queue[position]]
-        partner = layout.heaviest if weight < layout.heaviest else layout.second_heaviest
-        highest = weight * partner / n
-        excess = 1.0 + highest if highest < 0.5 else hazard(highest) / highest
-        for _ in range(poisson(stream, excess * weight * layout.total / n)):
+    stop = tail
+    while head < stop:
+        start, head = head, min(head + _NODES_AT_ONCE, stop)
+        mass = heaviest = 0.0
+        for position in range(start, head):
+            weight = weights[np.uint64(queue[np.uint64(position)])]
+            mass, heaviest = mass + weight, max(heaviest, weight)
+        hits = mass * layout.total / n
+        for _ in range(poisson(stream, hits)):
+            tail = reach(alias_draw(stream, table, 0, len(table)), queue, tail, seen)
+
+        highest = min(heaviest * layout.heaviest / n, layout.highest)
+        top_up = highest if highest < 0.5 else hazard(highest) / highest - 1.0
+        for _ in range(poisson(stream, hits * top_up)):
             node = alias_draw(stream, table, 0, len(table))
-            level = uniform(stream) * excess
-            if level >= 1.0:  # below 1 it passes unseen, since no hazard is less than its p
-                p = weight * weights[node] / n
-                if level * p >= hazard(p):
-                    continue
-            tail = reach(node, queue, tail, seen)
+            source, rest = start, uniform(stream) * mass - weights[queue[start]]
+            while rest >= 0.0 and source + 1 < head:
+                source += 1
+                rest -= weights[queue[source]]
+            p = weights[queue[source]] * weights[node] / n
+            if uniform(stream) * top_up * p < hazard(p) - p:
+                tail = reach(node, queue, tail, seen)
         if tail >= limit:
             break
     return tail
@@ -92,7 +106,7 @@ class ChungLu(Model):
             if n is not None and self.n != len(self.weights):
                 raise ValueError(f"n={n}, but there are {len(self.weights)} weights. Leave n out.")
             self.n = len(self.weights)
-        self._top_two = _two_heaviest(self.weights)
+        self.max_probability = _highest_probability(self.weights)
 
     def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         return self.weights[i] * self.weights[j] / self.n
@@ -109,9 +123,13 @@ class ChungLu(Model):
     def digest(self) -> str:
         return sha256_of("ChungLu", self.weights.astype(np.float32))
 
+    def highest_degree_node(self) -> int:
+        return int(self.weights.argmax())
+
     def sampler(self) -> SearchSampler:
         total = float(self.weights.sum())
-        layout = _Layout(self.weights, alias_table(self.weights), total, *self._top_two)
+        table, heaviest = alias_table(self.weights), float(self.weights.max())
+        layout = _Layout(self.weights, table, total, heaviest, self.max_probability)
         return SearchSampler(layout, self.n, (total / self.n) ** 2)
 
     def pooling(self) -> Pooling:
@@ -126,9 +144,14 @@ class ChungLu(Model):
         return Pooling.of_single_nodes(np.floor(relative + absolute), weights)
 
     def offspring(self) -> Offspring:
-        weights = self.weights
-        return Offspring.of_exact_types(
-            np.ones(self.n), lambda f: weights * (weights @ f / self.n), lambda nodes: nodes
+        # Weights within 0.01% of each other make one type, which moves T f by about 1e-9.
+        levels = np.round(1e4 * np.log(np.maximum(self.weights, 1e-30)))
+        _, types, counts = np.unique(levels, return_inverse=True, return_counts=True)
+        totals = np.bincount(types, self.weights)
+        return Offspring(
+            counts,
+            lambda f: totals / counts * (totals @ f / self.n),
+            lambda nodes, f: self.weights[nodes] * (totals @ f / self.n),
         )
 
     def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
@@ -145,15 +168,14 @@ def _checked_weights(weights: ArrayLike) -> np.ndarray:
     return values
 
 
-def _two_heaviest(weights: np.ndarray) -> tuple[float, float]:
-    """Return the two largest weights, having checked their pair, which is the likeliest."""
+def _highest_probability(weights: np.ndarray) -> float:
     n = len(weights)
     if n == 1:
-        return float(weights[0]), 0.0
+        return 0.0
     i, j = sorted(np.argpartition(weights, -2)[-2:])
     if weights[i] * weights[j] >= n:
         raise ValueError(
             f"Nodes {i} and {j} have weights {weights[i]:g} and {weights[j]:g}, so w_i·w_j/n = "
             f"{weights[i] * weights[j] / n:g}, which must be below 1. Lower the weights."
         )
-    return float(max(weights[i], weights[j])), float(min(weights[i], weights[j]))
+    return float(weights[i] * weights[j] / n)

@@ -83,13 +83,14 @@ class Kernel(Model):
             rows = self._block(np.arange(max(start - 1, 0), min(start + chunk, self.n)), columns)
             steps[max(start, 1) : start + chunk] = np.abs(np.diff(rows, axis=0)).sum(axis=1)
             total += rows[1 if start else 0 :].sum()
-        positions = np.cumsum(steps) * (50 * self.n / total if total > 0 else 0)
-        # The probes may miss a narrow feature, so no group spans more than 1/24 of the nodes.
-        positions += np.arange(self.n) * 24 / self.n
+        path = np.cumsum(steps) * (50 * self.n / total if total > 0 else 0)
+        # The probes may miss a narrow feature, so no group spans more than 1/8 of the nodes.
+        fractions = np.arange(self.n) / self.n
+        spans = path + 8 * fractions
         # Whole groups at both ends keep the extrapolation there from resting on a few nodes.
-        count = max(np.ceil(positions[-1]), 1)
-        groups = np.minimum(np.floor(positions * count / max(positions[-1], 1)), count - 1)
-        return Pooling.of_single_nodes(groups, positions)
+        count = max(np.ceil(spans[-1]), 1)
+        groups = np.minimum(np.floor(spans * count / max(spans[-1], 1)), count - 1)
+        return Pooling.of_single_nodes(groups, path + 1e-3 * fractions)
 
     def _probe(self) -> None:
         i, j = self._probe_pairs()

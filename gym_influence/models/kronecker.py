@@ -127,6 +127,9 @@ class Kronecker(Model):
     def digest(self) -> str:
         return sha256_of("Kronecker", self.k, self._seed)
 
+    def highest_degree_node(self) -> int:
+        return 2 ** int(self._expected_degree(2 ** np.arange(self.k + 1) - 1).argmax()) - 1
+
     def sampler(self) -> SearchSampler:
         pairs, p = self._pair_classes()
         possible = pairs > 0

@@ -158,6 +158,9 @@ class Network(Model):
         p = graph.probabilities if self.p is None else self.p
         return sha256_of("Network", self.n, graph.sources, graph.targets, p)
 
+    def highest_degree_node(self) -> int:
+        return int(self._expected_degree(np.arange(self.n)).argmax())
+
     def sampler(self) -> SearchSampler:
         matrix = self._matrix
         adjacency = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
@@ -205,7 +208,7 @@ def _split_p(p: Any) -> tuple[str | int | None, float | None]:
 def _karate_club(column: str | int | None) -> Any:
     if column is not None:
         raise ValueError(
-            f"p={column!r} is not a probability in [0, 1], and the default graph has no such column."
+            f"p={column!r} is not a probability in [0, 1], and the default graph has no columns."
         )
     import networkx
 

@@ -83,6 +83,9 @@ class SBM(Model):
     def digest(self) -> str:
         return sha256_of("SBM", self.sizes, self.affinity)
 
+    def highest_degree_node(self) -> int:
+        return int(self._starts[self._expected_degree(self._starts[:-1]).argmax()])
+
     def sampler(self) -> BlockSampler:
         return BlockSampler(self._starts, self._probabilities)
 

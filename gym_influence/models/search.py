@@ -27,7 +27,7 @@ def _expand(
 ) -> int:
     """Draw the edges from ``queue[head:tail]`` to unseen nodes, `reach` those, return the tail.
 
-    It may return early, between two nodes of the frontier, once the tail is at `limit`.
+    It may return early, once the tail is at `limit`.
     """
     raise NotImplementedError("only compiled code can expand a frontier")
 

@@ -85,20 +85,36 @@ def _enter_python(handle: int, count: int, faulty: bool) -> None:
 
 @subroutine
 def _judge(layout: _Layout, count: int, n: int) -> None:
-    """Fill `layout.values` for the first `count` proposals, checked."""
-    pairs, x, y, values = layout.pairs, layout.x, layout.y, layout.values
+    """Fill `layout.values` for the first `count` proposals, and check them."""
+    if count == 0:
+        return
+    firsts, seconds, values = layout.pairs[:count], layout.pairs[_BATCH:], layout.values
     offset, divisor = (1.0, float(n)) if layout.positions else (0.0, 1.0)
+    x, y, x_reversed, y_reversed = layout.x, layout.y, layout.x[count:], layout.y[count:]
     for at in range(count):
-        x[at] = y[count + at] = (pairs[at] + offset) / divisor
-        y[at] = x[count + at] = (pairs[_BATCH + at] + offset) / divisor
+        x[at] = y_reversed[at] = (firsts[at] + offset) / divisor
+    for at in range(count):
+        y[at] = x_reversed[at] = (seconds[at] + offset) / divisor
     _enter_python(layout.handle, count, False)
     highest, slack = layout.bound * (1 + _TOLERANCE), layout.bound * _TOLERANCE
-    sound = True
+    mirrored, sound = values[count:], 0
     for at in range(count):
         value = values[at]
-        sound &= (value >= 0.0) & (value <= highest) & (abs(value - values[count + at]) <= slack)
-    if not sound:
+        sound += (value >= 0.0) & (value <= highest) & (abs(value - mirrored[at]) <= slack)
+    if sound < count:
         _enter_python(layout.handle, count, True)
+
+
+@subroutine
+def _thin(layout: _Layout, count: int, n: int, stream: np.ndarray) -> int:
+    """Judge the first `count` proposals, move those kept to the front, and count them."""
+    _judge(layout, count, n)
+    firsts, seconds, values = layout.pairs, layout.pairs[_BATCH:], layout.values
+    kept = np.uint64(0)
+    for at in range(count):
+        firsts[kept], seconds[kept] = firsts[at], seconds[at]
+        kept += np.uint64(uniform(stream) * layout.ceiling < values[at])
+    return np.int64(kept)
 
 
 @expands(_Layout)
@@ -111,30 +127,41 @@ def _expand(
     seen: np.ndarray,
     stream: np.ndarray,
 ) -> int:
-    n, pairs, values, stop = len(seen), layout.pairs, layout.values, tail
-    target = failures(stream, layout.mean_wait)
-    # One run of trials covers the frontier's rows, laid end to end.
-    while head < stop:
-        count = 0
-        while head < stop and count < _BATCH:
-            if target >= n:
-                target -= n
-                head += 1
-                continue
-            pairs[count], pairs[_BATCH + count] = queue[head], target
-            count += 1 - np.int64(seen[target])
-            target += 1 + failures(stream, layout.mean_wait)
-        if count:
-            _judge(layout, count, n)
-        kept = 0
-        for at in range(count):
-            pairs[kept] = pairs[_BATCH + at]
-            kept += uniform(stream) * layout.ceiling < values[at]
-        for at in range(kept):
-            tail = reach(pairs[at], queue, tail, seen)
-        if tail >= limit:
-            break
+    n, firsts, seconds = len(seen), layout.pairs, layout.pairs[_BATCH:]
+    # One run of trials covers the frontier's rows of P, laid end to end.
+    trial, stop = head * n + failures(stream, layout.mean_wait), tail * n
+    while trial < stop and tail < limit:
+        count = np.uint64(0)
+        while trial < stop and count < _BATCH:
+            position, target = np.uint64(trial) // np.uint64(n), np.uint64(trial) % np.uint64(n)
+            firsts[count], seconds[count] = queue[position], target
+            count += np.uint64(1) - seen[target]
+            trial += 1 + failures(stream, layout.mean_wait)
+        for at in range(_thin(layout, np.int64(count), n, stream)):
+            tail = reach(seconds[at], queue, tail, seen)
     return tail
+
+
+@compiled
+def _degrees(layout: _Layout, n: int, nodes: np.ndarray, streams: np.ndarray) -> np.ndarray:
+    """Judge many copies' proposals in one call. Each stream is used just as `_expand` uses it."""
+    degrees, owners = np.zeros_like(nodes), np.empty(_BATCH, np.int64)
+    row, target = 0, -1
+    while row < len(nodes):
+        count = 0
+        while row < len(nodes) and count < (_BATCH if target >= 0 else _BATCH // 2):
+            target += 1 + failures(streams[row], layout.mean_wait)
+            if target >= n:
+                row, target = row + 1, -1
+            elif target != nodes[row]:
+                layout.pairs[count], layout.pairs[_BATCH + count] = nodes[row], target
+                owners[count] = row
+                count += 1
+        _judge(layout, count, n)
+        for at in range(count):
+            owner = owners[at]
+            degrees[owner] += uniform(streams[owner]) * layout.ceiling < layout.values[at]
+    return degrees
 
 
 @inlined
@@ -155,30 +182,25 @@ def _whole_graph_sizes(
     """Draw all pairs at once: one search for each small component would call Python too often."""
     sizes = np.empty((draws, len(roots)), np.int32)
     parents = np.empty(n, np.int32)
-    pairs = layout.pairs
+    firsts, seconds, stop = layout.pairs, layout.pairs[_BATCH:], n * (n - 1) // 2
     for draw in range(draws):
         parents.fill(-1)
-        row, column = 1, failures(stream, layout.mean_wait)
-        while row < n:
+        trial = failures(stream, layout.mean_wait)
+        while trial < stop:
             count = 0
-            while row < n and count < _BATCH:
-                if column >= row:
-                    column -= row
-                    row += 1
-                    continue
-                pairs[count], pairs[_BATCH + count] = row, column
+            while trial < stop and count < _BATCH:
+                # Going round a circle of the nodes at distance 1, 2, ... meets each pair once.
+                lap, first = np.uint64(trial) // np.uint64(n), np.uint64(trial) % np.uint64(n)
+                second = np.int64(first + lap) + 1
+                firsts[count], seconds[count] = first, second - n * (second >= n)
                 count += 1
-                column += 1 + failures(stream, layout.mean_wait)
-            if count:
-                _judge(layout, count, n)
-            for at in range(count):
-                if uniform(stream) * layout.ceiling < layout.values[at]:
-                    large, small = _leader(parents, pairs[at]), _leader(parents, pairs[_BATCH + at])
-                    if parents[large] > parents[small]:
-                        large, small = small, large
-                    if large != small:
-                        parents[large] += parents[small]
-                        parents[small] = large
+                trial += 1 + failures(stream, layout.mean_wait)
+            for at in range(_thin(layout, count, n, stream)):
+                one, other = _leader(parents, firsts[at]), _leader(parents, seconds[at])
+                if one != other:
+                    large = one if parents[one] < parents[other] else other
+                    parents[large] = parents[one] + parents[other]
+                    parents[one + other - large] = large
         for position, root in enumerate(roots):
             sizes[draw, position] = -parents[_leader(parents, root)]
     return sizes
@@ -219,8 +241,16 @@ class ThinningSampler(SearchSampler):
         _samplers[id(self)] = self
 
     explore = _cleans_up(SearchSampler.explore)
-    explore_many = _cleans_up(SearchSampler.explore_many)
     walk_many = _cleans_up(SearchSampler.walk_many)
+
+    @_cleans_up
+    def explore_many(
+        self, nodes: np.ndarray, limit: int, streams: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        if limit > 1 or self._mean_degree > _BATCH / 4:
+            return super().explore_many(nodes, limit, streams)
+        degrees = _degrees(self._layout, len(self._seen), nodes, streams)
+        return degrees, degrees + 1
 
     def component_sizes(self, roots: np.ndarray, draws: int, stream: np.ndarray) -> np.ndarray:
         return _whole_graph_sizes(self._layout, len(self._seen), roots, draws, stream)

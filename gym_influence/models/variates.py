@@ -16,7 +16,21 @@ CERTAIN = 40.0
 
 _UNIT = 2.0**-53
 _INVERSION_MEAN = 16.0
-_FAR = 2.0**40
+_FAR = 2.0**60
+
+
+def _ziggurat_widths() -> np.ndarray:
+    """Cut exp(-x) into 256 layers of equal area (Marsaglia and Tsang, 2000), widest first."""
+    tail = 7.69711747013104972
+    area = (tail + 1) * math.exp(-tail)
+    widths = [tail + 1, tail]
+    while len(widths) < 256:
+        widths.append(-math.log(area / widths[-1] + math.exp(-widths[-1])))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _ziggurat_widths()
+_HEIGHTS = np.exp(-_WIDTHS)
 
 
 def new_stream(rng: np.random.Generator) -> np.ndarray:
@@ -58,9 +72,26 @@ def below(stream: np.ndarray, count: int) -> int:
 
 
 @inlined
+def exponential(stream: np.ndarray) -> float:
+    """Draw with mean 1, by the ziggurat method, which seldom needs a logarithm."""
+    while True:
+        random = bits(stream)
+        layer = random & np.uint64(255)
+        above = layer + np.uint64(1)
+        x = np.int64(random >> np.uint64(11)) * _UNIT * _WIDTHS[layer]
+        if x < _WIDTHS[above]:
+            return x
+        u = uniform(stream)
+        if layer == 0:
+            return _WIDTHS[1] - math.log(1.0 - u)
+        if _HEIGHTS[layer] + u * (_HEIGHTS[above] - _HEIGHTS[layer]) < math.exp(-x):
+            return x
+
+
+@inlined
 def failures(stream: np.ndarray, mean_wait: float) -> int:
     """Count the failed trials before a success. `mean_wait` is 1 / hazard of one trial."""
-    wait = -math.log(1.0 - uniform(stream)) * mean_wait
+    wait = exponential(stream) * mean_wait
     return int(wait if wait < _FAR else _FAR)
 
 

@@ -13,15 +13,22 @@ import numpy as np
 from gym_influence.models import Model
 from gym_influence.models.variates import new_stream
 
-# Each stage's budget, in the sampler's estimate of nanoseconds.
-_PILOT, _RACE, _SURVEY, _FINAL = 0.6e9, 1.2e9, 3e9, 3e9
-# A stage ends early once its standard errors are this share of best − mean.
-_PRECISION = 0.001
+
+class _Stage(NamedTuple):
+    budget: float  # in the sampler's estimate of nanoseconds
+    precision: float  # the stage ends early once its errors are this share of best − mean
+
+
+_PILOT = _Stage(0.4e9, 0.01)
+_RACE = _Stage(1e9, 0.001)
+_SURVEY = _Stage(2.5e9, 0.001)
+_FINALS = (_Stage(1e9, 0.001), _Stage(6e9, 0.0025))
 _LEAST_DRAWS = 32
 # Rare large components can hide from a small sample, whose errors then look too good.
-_DRAWS_TO_TRUST = 20_000
+_DRAWS_TO_TRUST = 5_000
 _SIZES_AT_ONCE = 1 << 20
 _STANDARD_ERRORS = 4.0
+_MOST_RIVALS = 16
 # Keeps these draws apart from those of an environment that was given the same seed.
 _STREAM_TAG = 0x7472757468
 
@@ -64,7 +71,6 @@ class _Survey:
         self.runs = np.bincount(self.group_of)
         self.shares = np.bincount(self.group_of, np.diff(self.starts)) / model.n
         self.everyone = np.arange(len(self.runs))
-        self.precision = _PRECISION / math.sqrt(effort)
         self._by_group = np.argsort(self.group_of, kind="stable")
         self._effort = effort
         self._sampler = model.sampler()
@@ -77,7 +83,7 @@ class _Survey:
         self,
         tally: _Tally,
         groups: np.ndarray,
-        budget: float,
+        stage: _Stage,
         also: Callable[[np.ndarray], None] | None = None,
     ) -> None:
         """Add draws of the sorted `groups`, until they are precise or the budget is spent."""
@@ -87,7 +93,7 @@ class _Survey:
         runs = self.runs[groups]
         offsets = np.cumsum(runs) - runs
         most = max(1, _SIZES_AT_ONCE // len(roots))
-        budget *= self._effort
+        budget, precision = stage.budget * self._effort, stage.precision / math.sqrt(self._effort)
         drawn, spent, batch = 0, 0.0, min(most, _LEAST_DRAWS)
         while True:
             sizes = self._sampler.component_sizes(roots, batch, self._stream)
@@ -100,7 +106,7 @@ class _Survey:
             if drawn >= _LEAST_DRAWS and spent >= budget:
                 return
             trusted = tally.draws[groups].min() >= _DRAWS_TO_TRUST
-            if trusted and tally.errors(groups).max() <= self.precision * self.gap(tally):
+            if trusted and tally.errors(groups).max() <= precision * self.gap(tally):
                 return
             affordable = max(math.ceil((budget - spent) * drawn / spent), _LEAST_DRAWS - drawn)
             batch = min(most, drawn, affordable)
@@ -119,7 +125,7 @@ def _race(survey: _Survey) -> int:
     field = _leaders(tally, survey.everyone)
     heats = max(1, math.ceil(math.log2(len(field))))
     while len(field) > 1:
-        survey.draw(tally, field, _RACE / heats)
+        survey.draw(tally, field, _RACE._replace(budget=_RACE.budget / heats))
         ranked = field[np.argsort(-tally.means[field], kind="stable")]
         field = _leaders(tally, np.sort(ranked[: (len(field) + 1) // 2]))
     return int(field[0])
@@ -155,10 +161,11 @@ def estimate_influence(model: Model, seed: int, effort: float) -> Estimate:
         _SURVEY,
         also=lambda samples: overall.add(slice(None), samples @ survey.shares[:, None]),
     )
-    # The winner's rivals are measured with it, or noise would rank some of them above it.
-    rivals = _leaders(tally, survey.everyone)
-    rivals = rivals[np.argsort(-tally.means[rivals], kind="stable")[:16]]
-    survey.draw(tally, np.union1d(rivals, winner), _FINAL)
+    for stage in _FINALS if len(survey.everyone) > 1 else ():
+        # The winner's rivals are measured with it, or noise would rank some of them above it.
+        rivals = _leaders(tally, survey.everyone)
+        rivals = rivals[np.argsort(-tally.means[rivals], kind="stable")[:_MOST_RIVALS]]
+        survey.draw(tally, np.union1d(rivals, winner), stage)
 
     values, errors = _interpolate(survey, tally)
     members = np.flatnonzero(survey.group_of == winner)
