@@ -67,14 +67,14 @@ _ALGORITHMS = {
         "DQN",
         {
             "gamma": 0.0,
-            "learning_rate": 0.05,
+            "learning_rate": 2.0,
             "buffer_size": 256,
             "batch_size": 64,
             "train_freq": 4,
             "exploration_fraction": 0.01,
             "exploration_final_eps": 0.002,
             "reward_scale": 0.5,
-            "policy_kwargs": {"net_arch": []},
+            "policy_kwargs": {"net_arch": [], "optimizer_class": "SGD"},
         },
     ),
     "recurrent-ppo": _Algorithm(
