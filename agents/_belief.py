@@ -123,8 +123,10 @@ def _dispersion(counts: Floats, totals: Floats, scatter: float, bounded: bool) -
 def _grid(estimates: Floats, errors: Floats, ceiling: float) -> tuple[Floats, Floats]:
     """Return the middles and widths of cells over all plausible means, finest at the leader."""
     leader = (estimates - 2 * errors).argmax()
-    ends = np.clip([(estimates - 3 * errors).min(), (estimates + 3 * errors).max()], 0, ceiling)
     centre, scale = estimates[leader], 2 * errors[leader]
+    record = centre + 4 * (centre - np.sort(estimates)[-3:][0])  # room for the record's tail
+    top = max((estimates + 3 * errors).max(), record)
+    ends = np.clip([(estimates - 3 * errors).min(), top], 0, ceiling)
     first, last = np.arcsinh((ends - centre) / scale)
     borders = centre + scale * np.sinh(np.linspace(first, last, GRID_POINTS + 1))
     return (borders[1:] + borders[:-1]) / 2, np.diff(borders)

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.sampling import Urn
 
-UNIFORM_EVERY = 4  # so that a region with no path to the known nodes is found too
+UNIFORM_EVERY = 2  # so that a region with no path to the known nodes is found too
 MAX_SIGHTINGS = 2**16
 
 

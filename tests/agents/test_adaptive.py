@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pytest
+
+import agents
+from agents import _scout
+from agents._belief import Belief
+from tests.agents.support import BUDGETS, game, play
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def settled(history):
+    return np.array([node for node, _ in history[-len(history) // 5 :]])
+
+
+@pytest.mark.parametrize("feedback", BUDGETS)
+def test_it_settles_on_the_best_nodes(feedback):
+    agent = agents.make("adaptive", game(feedback, n=10**9, horizon=4000))
+    assert np.mean(settled(play(agent, feedback, 4000)) % 5 == 0) > 0.9
+
+
+def test_it_tries_more_nodes_where_means_are_heavy_tailed():
+    def tried(mean_of):
+        players = [agents.Adaptive(10**4, 5000, "Degree", seed=seed) for seed in range(5)]
+        for seed, agent in enumerate(players):
+            play(agent, "Degree", 5000, seed, lambda _, node, rng: rng.poisson(mean_of(node)))
+        return np.median([len(agent.candidates) for agent in players])
+
+    assert tried(lambda node: ((node + 1) / 10**4) ** -0.5) > 2 * tried(
+        lambda node: 1 + 2 * (node % 2)
+    )
+
+
+def test_it_prefers_a_chance_of_a_giant_to_a_small_sure_component():
+    def size(_, node, rng):
+        return 5 if node else rng.choice([1, 10**6], p=[0.6, 0.4])
+
+    agent = agents.Adaptive(2, 2000, "Censored", K=64, seed=0)
+    assert np.mean(settled(play(agent, "Censored", 2000, source=size)) == 0) > 0.9
+
+
+def test_it_finds_the_best_of_close_nodes_when_feedback_is_exact():
+    agent = agents.Adaptive(20, 10_000, "Degree", seed=0)
+    history = play(agent, "Degree", 2000, source=lambda _, node, rng: 1000 + node)
+    assert set(settled(history)) == {19}
+
+
+def test_the_units_of_a_custom_feedback_do_not_matter():
+    def run(scale, shift):
+        agent = agents.Adaptive(100, 500, "Custom", seed=0)
+        history = play(
+            agent, "Custom", 500, source=lambda _, v, r: r.poisson(1 + v % 3) * scale + shift
+        )
+        return [node for node, _ in history]
+
+    assert run(1, 0) == run(1024, -4096)
+
+
+def hub_was_tried(root_of):
+    hub, rng = 123_456_789, np.random.default_rng(0)
+    agent = agents.Adaptive(10**9, 10_000, "Neighborhood", K=4, seed=0)
+    for _ in range(60):
+        node = agent.act()
+        agent.observe(node, np.array([root_of(node), rng.integers(10**9), hub, -1]))
+    return hub in agent.candidates
+
+
+def test_it_tries_a_node_that_many_neighborhoods_hold():
+    assert hub_was_tried(root_of=lambda node: node)
+
+
+def test_it_ignores_node_ids_that_are_not_actions():
+    assert not hub_was_tried(root_of=lambda node: node + 1)
+
+
+def test_the_scout_alternates_the_most_seen_with_uniform_nodes_in_bounded_memory(monkeypatch):
+    monkeypatch.setattr(_scout, "MAX_SIGHTINGS", 64)
+    scout = _scout.Scout(10**9, np.random.default_rng(0))
+    for stranger in range(100, 1000):
+        scout.report([stranger, 1] if stranger % 3 else [stranger, 2])
+        assert len(scout._sightings) <= 64
+    tried = []
+    for _ in range(3):
+        tried.append(scout.propose(tried))
+    assert (tried[0], tried[2]) == (1, 2)
+    assert tried[1] > 1000
+
+
+def test_it_learns_from_nodes_that_it_did_not_choose():
+    agent = agents.Adaptive(5, 100, "Degree", seed=0)
+    for node in [0, 1, 2, 3, 4] * 10:
+        agent.observe(node, [9 if node == 3 else 1])
+    assert agent.act() == 3
+
+
+@pytest.fixture
+def belief_with():
+    rng = np.random.default_rng(0)
+    counts = rng.integers(1, 30, size=200).astype(float)
+    totals = rng.poisson(counts * rng.uniform(0.5, 4, size=200)).astype(float)
+    return lambda rounds_left: Belief(counts, totals, None, 0.0, math.inf, rounds_left)
+
+
+def test_the_index_rewards_the_mean_uncertainty_and_time_left(belief_with):
+    early, late = belief_with(10_000), belief_with(10)
+    assert early.index(10, 30) > early.index(10, 20) > early.index(100, 200)
+    assert early.index(10, 20) > late.index(10, 20)
+    assert early.index(0, 0) == pytest.approx(early.untried_index)
+    assert late.index(1000, 3900) == pytest.approx(math.sqrt(3.9), abs=0.02)
