@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 
 # Without Numba's runtime, passing an array costs no atomic reference count.
-SUBROUTINE_OPTIONS: dict[str, Any] = {
+SUBROUTINE_OPTIONS: Any = {
     "error_model": "numpy",
     "_nrt": False,
     "no_cfunc_wrapper": True,
@@ -23,6 +24,12 @@ def _source_digest(folder: Path) -> str:
     for path in sorted(folder.glob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
+
+
+@numba.njit(forceinline=True)
+def integer(value: Any) -> int:
+    """Cast to int64, or Numba would compile a callee again for each literal or narrow type."""
+    return np.int64(value)  # type: ignore[return-value]
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:

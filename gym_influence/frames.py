@@ -3,7 +3,7 @@
 import math
 import textwrap
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _SEEN, _HIDDEN, _EMPTY, _INK = "#0072B2", "#D55E00", "#DDDDDD", "#333333"
 _MOST_DOTS = 64
 _MOST_POINTS = 200
-_STYLE = {
+_STYLE: Any = {
     "font.size": 10,
     "text.parse_math": False,  # node names stay text
     "text.usetex": False,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gym_influence._checks import indices
-from gym_influence._jit import compiled, inlined
+from gym_influence._jit import compiled, inlined, integer
 
 NATURAL_KEY = 0
 # The key of labels="shuffled". It is part of every id's definition and must never change.
@@ -23,7 +23,7 @@ def _scramble(half: int, key: int, round_number: int) -> int:
         0x9E3779B97F4A7C15
     )
     mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
-    return np.int64(mixed >> np.uint64(40))  # type: ignore[return-value]
+    return integer(mixed >> np.uint64(40))
 
 
 @compiled

@@ -174,7 +174,8 @@ class InfluenceMaxVectorEnv(VectorEnv):
         final_observations = np.full(self.num_envs, None, dtype=object)
         for copy in np.flatnonzero(ended):
             final_observations[copy] = self._observations[copy].copy()
-        final_info, running_info = {}, {}
+        final_info: dict[str, Any] = {}
+        running_info: dict[str, Any] = {}
         for target, mask in ((final_info, ended.copy()), (running_info, ~ended)):
             if info and mask.any():
                 target.update(influence=info["influence"] * mask, _influence=mask)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gym_influence._jit import compiled, inlined
+from gym_influence._jit import compiled, inlined, integer
 from gym_influence.models.variates import bits
 
 # A cell packs a 40-bit threshold above a 24-bit alias, so that a draw reads memory once.
@@ -54,4 +54,4 @@ def alias_draw(stream: np.ndarray, tables: np.ndarray, start: int, size: int) ->
     cell = random & np.uint64(size - 1)
     entry = tables[np.uint64(start) + cell]
     keep = (random >> np.uint64(_ALIAS_BITS)) < (entry >> np.uint64(_ALIAS_BITS))
-    return np.int64(cell if keep else entry & np.uint64(_ALIAS_MASK))  # type: ignore[return-value]
+    return integer(cell if keep else entry & np.uint64(_ALIAS_MASK))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gym_influence._jit import compiled, inlined, subroutine
+from gym_influence._jit import compiled, inlined, integer, subroutine
 from gym_influence.models.sampler import Sampler
 from gym_influence.models.variates import below, binomial, hazard, hazards, uniform
 
@@ -75,7 +75,7 @@ def _explore(
     counts[_UNREACHED, home] -= 1
     for block in range(len(pressure)):
         pressure[block] = pair_hazards[home, block]
-    return _spread(pair_hazards, counts, pressure, np.int64(1), limit, stream)
+    return _spread(pair_hazards, counts, pressure, integer(1), limit, stream)
 
 
 @compiled

@@ -1,7 +1,7 @@
 """The Chung–Lu (rank-1) model."""
 
 import functools
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -159,7 +159,7 @@ class ChungLu(Model):
         return own * (self.weights.sum() - own) / self.n
 
 
-def _checked_weights(weights: ArrayLike) -> np.ndarray:
+def _checked_weights(weights: Any) -> np.ndarray:
     if hasattr(weights, "__len__") and getattr(weights, "ndim", 1):
         whole_number("The number of weights, n", len(weights), 1, MAX_LISTED_NODES)
     values = non_negative_array("weights", weights)

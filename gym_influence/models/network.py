@@ -164,7 +164,7 @@ class Network(Model):
     def sampler(self) -> SearchSampler:
         matrix = self._matrix
         adjacency = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
-        highest = self.p if self.p is not None else matrix.max(axis=1).toarray().ravel()
+        highest: Any = self.p if self.p is not None else matrix.max(axis=1).toarray().ravel()
         with np.errstate(divide="ignore", over="ignore"):
             waits = 1 / hazards(highest)
         layout: tuple[Any, ...]

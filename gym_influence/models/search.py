@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from gym_influence._jit import SUBROUTINE_OPTIONS, compiled, inlined, subroutine
+from gym_influence._jit import SUBROUTINE_OPTIONS, compiled, inlined, integer, subroutine
 from gym_influence.models.sampler import Sampler
 from gym_influence.models.variates import below
 
@@ -50,7 +50,7 @@ def expands(layout_class: type) -> Callable[[Callable[..., int]], Callable[..., 
 def reach(node: int, queue: np.ndarray, tail: int, seen: np.ndarray) -> int:
     """Append `node` unless it was seen, without a branch that the processor would mispredict."""
     index = np.uint64(node)
-    is_new = 1 - np.int64(seen[index])
+    is_new = 1 - integer(seen[index])
     queue[np.uint64(tail)] = node
     seen[index] = 1
     return tail + is_new
@@ -81,7 +81,7 @@ def _forget(nodes: np.ndarray, start: int, stop: int, seen: np.ndarray) -> None:
 def _explore(
     layout: Any, queue: np.ndarray, seen: np.ndarray, node: int, limit: int, stream: np.ndarray
 ) -> tuple[int, int]:
-    start = np.int64(0)
+    start = integer(0)
     head = reach(node, queue, start, seen)
     first_tail = _expand(layout, queue, start, head, len(seen), seen, stream)
     size = _spread(layout, queue, head, first_tail, limit, seen, stream)
@@ -114,7 +114,7 @@ def _walk(
     stream: np.ndarray,
     order: np.ndarray,
 ) -> int:
-    n, zero, one = len(seen), np.int64(0), np.int64(1)
+    n, zero, one = len(seen), integer(0), integer(1)
     # Neighbours wait unmarked on the stack: a deeper node may still reach them first.
     waiting = np.empty(64, np.int32)
     depth = visited = 0
@@ -177,7 +177,7 @@ def _component_sizes(
     size_of = np.empty(len(seen), np.int32)
     for draw in range(draws):
         # Marks stay between roots, so all components of a row lie in one graph.
-        tail = zero = np.int64(0)
+        tail = zero = integer(0)
         for column, root in enumerate(roots):
             if not seen[root]:
                 head = tail

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from gym_influence._jit import compiled, inlined, subroutine
+from gym_influence._jit import compiled, inlined, integer, subroutine
 from gym_influence.models.search import SearchSampler, expands, reach
 from gym_influence.models.variates import failures, hazards, uniform
 
@@ -114,7 +114,7 @@ def _thin(layout: _Layout, count: int, n: int, stream: np.ndarray) -> int:
     for at in range(count):
         firsts[kept], seconds[kept] = firsts[at], seconds[at]
         kept += np.uint64(uniform(stream) * layout.ceiling < values[at])
-    return np.int64(kept)
+    return integer(kept)
 
 
 @expands(_Layout)
@@ -137,7 +137,7 @@ def _expand(
             firsts[count], seconds[count] = queue[position], target
             count += np.uint64(1) - seen[target]
             trial += 1 + failures(stream, layout.mean_wait)
-        for at in range(_thin(layout, np.int64(count), n, stream)):
+        for at in range(_thin(layout, integer(count), n, stream)):
             tail = reach(seconds[at], queue, tail, seen)
     return tail
 
@@ -191,7 +191,7 @@ def _whole_graph_sizes(
             while trial < stop and count < _BATCH:
                 # Going round a circle of the nodes at distance 1, 2, ... meets each pair once.
                 lap, first = np.uint64(trial) // np.uint64(n), np.uint64(trial) % np.uint64(n)
-                second = np.int64(first + lap) + 1
+                second = integer(first + lap) + 1
                 firsts[count], seconds[count] = first, second - n * (second >= n)
                 count += 1
                 trial += 1 + failures(stream, layout.mean_wait)
@@ -267,7 +267,8 @@ class ThinningSampler(SearchSampler):
         layout.values[:stop] = pair_function.function(x, y)
 
     def explain_fault(self, count: int) -> None:
-        pair_function, pairs = self._pair_function, self._layout.pairs.astype(np.int64)
+        pair_function = self._pair_function
+        pairs: np.ndarray = self._layout.pairs.astype(np.int64)
         if pair_function.positions:
             pairs = (pairs + 1) / len(self._seen)
         pair_function.checked(pairs[:count], pairs[_BATCH : _BATCH + count])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gym_influence._jit import inlined, subroutine
+from gym_influence._jit import inlined, integer, subroutine
 
 # The hazard -log(1 - p) that stands for p = 1: 1 - exp(-40) rounds to 1 in double precision.
 CERTAIN = 40.0
@@ -62,13 +62,13 @@ def bits(stream: np.ndarray) -> np.uint64:
 @inlined
 def uniform(stream: np.ndarray) -> float:
     """Draw from [0, 1)."""
-    return np.int64(bits(stream) >> np.uint64(11)) * _UNIT
+    return integer(bits(stream) >> np.uint64(11)) * _UNIT
 
 
 @inlined
 def below(stream: np.ndarray, count: int) -> int:
     """Draw from 0..count-1."""
-    return np.int64(bits(stream) % np.uint64(count))  # type: ignore[return-value]
+    return integer(bits(stream) % np.uint64(count))
 
 
 @inlined
@@ -78,7 +78,7 @@ def exponential(stream: np.ndarray) -> float:
         random = bits(stream)
         layer = random & np.uint64(255)
         above = layer + np.uint64(1)
-        x = np.int64(random >> np.uint64(11)) * _UNIT * _WIDTHS[layer]
+        x = integer(random >> np.uint64(11)) * _UNIT * _WIDTHS[layer]
         if x < _WIDTHS[above]:
             return x
         u = uniform(stream)

@@ -1,0 +1,1 @@
+import gym_influence  # noqa: F401  (registers the ids)

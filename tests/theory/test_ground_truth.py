@@ -1,0 +1,146 @@
+import functools
+import os
+from pathlib import Path
+
+import gymnasium
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from gym_influence import models
+from gym_influence.labels import Labels
+from gym_influence.models import SBM, Kernel, Network
+from gym_influence.models.variates import new_stream
+from gym_influence.theory import estimate_ground_truth, rank_agreement
+from tests import reference
+from tests.test_exactness import SMALL
+
+PRESETS = [
+    (name, preset)
+    for name in ("SBM", "ChungLu", "Kronecker", "Kernel", "Network")
+    for preset in getattr(models, name).presets
+]
+BLOCK_STARTS = [0, 1500, 4000, 7000]
+
+
+@functools.cache
+def preset_truth(name, preset):
+    model = getattr(models, name)(preset=preset)
+    return model, estimate_ground_truth(model)
+
+
+def direct_mean(model, node, draws):
+    """Measure one node by the searches that `step` runs, with no pooling and no selection."""
+    sampler, stream = model.sampler(), new_stream(np.random.default_rng(node))
+    sizes = np.array([sampler.explore(node, model.n, stream)[1] for _ in range(draws)])
+    return sizes.mean(), sizes.std() / np.sqrt(draws)
+
+
+@pytest.mark.parametrize(("name", "preset"), PRESETS)
+def test_presets(name, preset):
+    model, truth = preset_truth(name, preset)
+    assert truth.informative
+    assert truth.best_stderr < 0.006 * (truth.best - truth.mean)
+    everyone = truth.influence(np.arange(model.n))
+    assert everyone.max() == truth.best == truth.influence(truth.best_action)
+    assert everyone.mean() == pytest.approx(truth.mean)
+    for node in (truth.best_action, model.n // 3, model.n - 2):
+        mean, error = direct_mean(model, node, 60_000 if preset == "subcritical" else 3000)
+        assert abs(truth.influence(node) - mean) < 4 * np.hypot(error, truth.stderr(node))
+    # The paper's lemma: under its assumptions, the highest degree has the highest influence.
+    if name != "Network":
+        agreement = rank_agreement(model, truth)
+        assert agreement.top_agrees == (preset != "decoy")
+        assert (agreement.correlation > 0.99) == (preset != "decoy")
+
+
+def test_block_presets_match_independent_values():
+    # These come from another simulator, and carry standard errors of their own.
+    for preset, values, error in (
+        ("supercritical", [3227, 1910, 1251, 961], 5),
+        ("subcritical", [5.31, 2.78, 2.00, 1.67], 0.01),
+    ):
+        truth = preset_truth("SBM", preset)[1]
+        allowed = 3 * np.hypot(error, truth.stderr(BLOCK_STARTS))
+        assert (abs(truth.influence(BLOCK_STARTS) - values) < allowed).all()
+
+
+@pytest.mark.parametrize("case", ["sbm", "chung-lu", "kronecker", "kernel", "dense P", "own model"])
+def test_small_models_match_enumeration(case):
+    settings, matrix = SMALL[case]
+    model = gymnasium.make("InfluenceMax-SBM-v0", **settings).unwrapped.model
+    truth, exact = estimate_ground_truth(model, effort=0.02), reference.exact_influence(matrix)
+    nodes = np.arange(model.n)
+    assert (abs(truth.influence(nodes) - exact) < 4 * truth.stderr(nodes)).all()
+    assert truth.stderr(nodes).max() < 0.03
+
+
+def test_noise_does_not_inflate_best_and_errors_are_honest():
+    # On a cycle all 400 nodes are equal, and the largest of their means is 3 errors too high.
+    model, exact = Network(nx.cycle_graph(400), p=0.5), 3.0
+    truths = [estimate_ground_truth(model, seed=seed, effort=0.002) for seed in range(40)]
+    scores = np.array([(truth.best - exact) / truth.best_stderr for truth in truths])
+    assert abs(scores.mean()) < 0.55
+    assert 0.65 < scores.std() < 1.4
+    assert not any(truth.informative for truth in truths)
+
+
+def test_pooling_respects_a_jump_in_the_kernel():
+    def kappa(x, y):
+        return 0.3 + 4 * ((x <= 0.1) & (y <= 0.1))
+
+    blocks = SBM(n=1000, shares=[0.1, 0.9], affinity=[[4.3, 0.3], [0.3, 0.3]])
+    expected, nodes = estimate_ground_truth(blocks, effort=0.1), [0, 99, 100, 101, 999]
+    truth = estimate_ground_truth(Kernel(1000, kappa, 4.3), effort=0.1)
+    allowed = 4 * np.hypot(truth.stderr(nodes), expected.stderr(nodes))
+    assert (abs(truth.influence(nodes) - expected.influence(nodes)) < allowed).all()
+
+
+@pytest.mark.parametrize("model", [SBM(shares=[1], affinity=0.5), Network(p=0), Network(p=1)])
+def test_equal_nodes_are_not_informative(model):
+    truth = estimate_ground_truth(model, effort=0.01)
+    assert not truth.informative
+    assert truth.best == truth.mean
+    assert np.isnan(rank_agreement(model, truth).correlation)
+
+
+def test_quantiles_and_regret():
+    cliques = nx.disjoint_union_all([nx.complete_graph(size) for size in (1, 2, 3, 4)])
+    truth = estimate_ground_truth(Network(cliques, p=1)).relabelled(Labels(10, key=3))
+    # With α = 0.7 the rank is 3, although (1 - 0.7) * 10 is above 3 in floats.
+    assert [truth.quantile(alpha) for alpha in (0, 0.3, 0.4, 0.7, 0.9, 1)] == [4, 4, 3, 2, 1, 1]
+    actions = truth.labels.to_actions([0, 1, 9])
+    assert truth.regret(actions).tolist() == [3, 2, 0]
+    assert truth.quantile_regret(actions, 0.7).tolist() == [1, 0, -2]
+    assert truth.influence(truth.top(20)).tolist() == [4, 4, 4, 4, 3, 3, 3, 2, 2, 1]
+    with pytest.raises(ValueError, match="out of range"):
+        truth.influence([10])
+
+
+def test_the_environments_truth_follows_its_labels_and_leaves_its_run_alone():
+    settings = {"n": 10**9, "shares": [1e-8, 1 - 1e-8], "affinity": [[1e9, 0], [0, 0]]}
+    env = gymnasium.make("InfluenceMax-SBM-v0", labels="reshuffled", **settings)
+    for seed in range(3):
+        env.reset(seed=seed)
+        stream = env.unwrapped._stream.copy()
+        truth = env.unwrapped.ground_truth()
+        assert truth is env.unwrapped.ground_truth()
+        assert (env.unwrapped._stream == stream).all()
+        assert [env.step(action)[4]["influence"] for action in truth.top(11)] == [10] * 10 + [1]
+
+
+@pytest.mark.parametrize("p", ["0.05", "0.15", "0.30"])
+def test_dolphins_match_a_published_simulation(p):
+    if "GYM_INFLUENCE_NETWORKS" not in os.environ:
+        pytest.skip("GYM_INFLUENCE_NETWORKS is not set")
+    folder = Path(os.environ["GYM_INFLUENCE_NETWORKS"])
+    published = pd.read_csv(folder / "dolphins-spread.csv", index_col="label")[f"p={p}"]
+    model = Network(folder / "dolphins.gml", p=float(p))
+    nodes = np.arange(model.n)
+    ours = estimate_ground_truth(model, effort=0.1).influence(nodes)
+    sizes = model.sampler().component_sizes(nodes, 5000, new_stream(np.random.default_rng(0)))
+    # Each published value is a mean of 1,000 runs.
+    scores = (published[list(model.graph.names)] - ours) / (sizes.std(axis=0) / np.sqrt(1000))
+    assert 0.7 < np.sqrt(np.mean(scores**2)) < 1.35
+    assert abs(scores.mean()) < 0.5
