@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from gym_influence.readers.errors import ReadError, listed, shown
-from gym_influence.readers.numerals import is_count, is_number
+from gym_influence.readers.numerals import MISSING, is_count, is_number
 from gym_influence.readers.request import Request
 
 
@@ -19,6 +19,8 @@ _ENDS = _pairs("""
     parent/child follower/followee follower/followed citing/cited quelle/ziel von/nach
     source/cible origen/destino origem/destino
 """)
+_FLAGS = MISSING | {"true", "false", "directed", "undirected"}
+_MOST_CELLS = 1_000_000
 _COUNTERPARTS = _pairs("1/2 0/1 a/b i/j u/v x/y one/two first/second left/right")
 _NODE_WORD = re.compile(
     r"(node|vertex|vertice|id|name|user|person|people|actor|author|coauthor|friend|neighbou?r|"
@@ -53,6 +55,10 @@ def is_node_title(title: str) -> bool:
     return bool(parts) and all(_NODE_WORD.fullmatch(part) for part in parts)
 
 
+def is_value_title(title: str) -> bool:
+    return _OTHER_TITLE.fullmatch(" ".join(words(title))) is not None
+
+
 def find_column(column: str | int, titles: Sequence[str], width: int, option: str) -> int:
     """The index of a column that the caller gave by name, or by position from 1."""
     if isinstance(column, str):
@@ -84,6 +90,7 @@ def choose_columns(
         if source == target:
             raise ReadError("columns names the same column twice")
     else:
+        sample = sample[: 1 + _MOST_CELLS // width]
         cells = [[row[at] if at < len(row) else "" for row in sample] for at in range(width)]
         source, target = _by_title(titles, cells, value) if titles else _by_content(cells)
     if value in (source, target):
@@ -142,7 +149,9 @@ def _by_title(titles: Sequence[str], cells: list[list[str]], value: int | None) 
             itertools.combinations(candidates[:20], 2),
             key=lambda pair: _overlap(cells[pair[0]], cells[pair[1]]),
         )
-        if best == (first, second) and _overlap(cells[first], cells[second]):
+        numeric = sum(all(map(is_number, cells[index])) for index in candidates)
+        may_be_matrix = numeric > 4 or len({*cells[first], *cells[second]}) <= 2
+        if best == (first, second) and _overlap(cells[first], cells[second]) and not may_be_matrix:
             return first, second
     raise ReadError(f"the titles do not say which two columns hold the nodes: {choices}")
 
@@ -165,15 +174,12 @@ def _by_content(cells: list[list[str]]) -> tuple[int, int]:
             len(set(third)) >= 8 and _overlap(second, third) > max(0.3, 2 * _overlap(first, second))
         )
     ):
-        row = listed([column[0] for column in columns])
+        row = listed([column[0] for column in columns if column[0]])
         raise ReadError(
             f"without a header it is unclear which two of {row} are the nodes: "
             "pass columns=[1, 2] or other positions, and quote names that hold the delimiter"
         )
     return start, start + 1
-
-
-_FLAGS = frozenset({"true", "false", "directed", "undirected", "na", "nan", "n/a", "null", "none"})
 
 
 def _overlap(one: list[str], other: list[str]) -> float:

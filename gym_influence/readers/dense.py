@@ -38,8 +38,10 @@ def labelled_matrix(sample: Sample) -> MatrixLayout | None:
         if len(body) < 2 or not all(is_number(cell) or not cell for cell in body[0].cells[1:]):
             continue
         for labels in (header.cells[1:], header.cells):
+            names = [row.cells[0] for row in body]
+            is_square = sample.complete and len(body) == len(labels) > 3
             if (
-                [row.cells[0] for row in body] == labels[: len(body)]
+                (names == labels[: len(body)] or (is_square and _is_named_numbers(body)))
                 and all(len(row.cells) <= len(labels) + 1 for row in body)
                 and not named_ends(labels)
                 and (not is_number(header.cells[0]) or len(body[0].cells) > len(header.cells) > 3)
@@ -117,6 +119,13 @@ def read_matrix(text: Text, sample: Sample, layout: MatrixLayout, request: Reque
     )
 
 
+def _is_named_numbers(rows: list[Row]) -> bool:
+    return all(
+        not is_number(name) and len(cells) == len(rows) and all(map(is_number, cells))
+        for _, (name, *cells) in rows
+    )
+
+
 def _is_numbers(row: Row, size: int) -> bool:
     return len(row.cells) == size and all(map(is_number, row.cells))
 
@@ -134,4 +143,4 @@ def _check_rows(rows: Rows, count: int, layout: MatrixLayout) -> None:
             name, expected = rows.text(rows.first[index]), layout.labels[count + index]
             if name != expected:
                 cause = f"the row is named {shown(name)}, but its column {shown(expected)}"
-                raise ReadError(f"{cause}: put rows and columns in the same order", line)
+                raise ReadError(f"{cause}: give both the same names and order", line)

@@ -12,8 +12,8 @@ COMMENT_MARKS = "#%"
 DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?')
-_ENCLOSED = r"\{[^\n]{0,4096}\}|\([^()\n]*\)|\[[^\[\]\n]*\]"
-_SINGLE_QUOTED = re.compile(r"(^|[\s,;|])'[^'\n]+'($|[\s,;|])")
+_ENCLOSED = r"\{(?:[^{}\n]++|\{[^{}\n]*+\})*+\}|\([^()\n]*\)|\[[^\[\]\n]*\]"
+_SINGLE_QUOTED = re.compile(r"(^|[\t,;|] ?)'[^']+'($|[\s,;|])|^\S+ '[^']+'( [\d.]+)?$")
 _BARE_COMMA = re.compile(r"(?<!\d),\S|,[^\d\s]")  # neither in "Lee, Bo" nor in 0,5
 _SAMPLE_LINES = 200
 

@@ -81,7 +81,7 @@ def _checked(size: Size | None, found: Scan, request: Request) -> Size | None:
     if size is None:
         return None
     rows = len(found.keys)
-    size = sizes.oriented(size, rows)
+    size = sizes.oriented(size, rows, int(found.keys.max(initial=0)))
     if request.header is not None and not size.in_comment and not size.matches(rows):
         return None
     ignore = "header=False" if size.in_comment else "header=True"

@@ -4,6 +4,7 @@ pandas is as quick on integers, but it gives no line numbers, takes 007 for 7 un
 becomes a Python string, and hides rows of uneven length.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from gym_influence._jit import compiled, inlined
 from gym_influence.readers import limits
 from gym_influence.readers.errors import ReadError
 from gym_influence.readers.names import clean
-from gym_influence.readers.numerals import parse_number
+from gym_influence.readers.numerals import SPREADSHEET_ERROR, parse_number
 from gym_influence.readers.text import decode
 
 NOT_INTEGER = -1
@@ -23,6 +24,7 @@ _TAB, _NEWLINE, _FEED, _SPACE, _BACKSLASH, _ZERO, _COMMA, _POINT = b"\t\n\f \\0,
 _OPEN_BRACE, _CLOSE_BRACE, _OPEN_ROUND, _CLOSE_ROUND = b"{}()"
 _IF_ALONE, _ALWAYS = 1, 2
 _LONGEST_NUMBER = 32
+_FAILED_ROW = re.compile(b"^" + SPREADSHEET_ERROR.encode(), re.M)
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,11 @@ def split_rows(blocks: Iterable[bytes], dialect: Dialect) -> Iterator[Rows]:
     line, pending = 1, b""
     for block in blocks:
         block = pending + block
+        if marks[ord("#")] and b"#" in block and (failed := _FAILED_ROW.search(block)):
+            raise ReadError(  # it would pass for a comment
+                f"{decode(failed[0])} is a spreadsheet's error, not a node: mend the cell",
+                line + block.count(b"\n", 0, failed.start()),
+            )
         data = np.frombuffer(block, dtype=np.uint8)
         starts, ends, first, widths, lines = np.empty((5, len(data)), dtype=np.int32)
         integers = np.empty(len(data), dtype=np.int64)
@@ -143,9 +150,9 @@ def _is_blank(byte: int, delimiter: int) -> bool:
 
 @inlined
 def _ends_field(byte: int, delimiter: int) -> bool:
-    if delimiter == _SPACE:
-        return byte == _SPACE or _TAB <= byte <= _FEED
-    return byte == delimiter or byte == _NEWLINE  # noqa: SIM109
+    if byte == _NEWLINE:
+        return True
+    return byte == delimiter or (delimiter == _SPACE and _TAB <= byte <= _FEED)
 
 
 @inlined

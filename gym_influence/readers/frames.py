@@ -153,7 +153,7 @@ def _checked_ids(column: np.ndarray, fractions_allowed: bool) -> np.ndarray:
     kind = pd.api.types.infer_dtype(column)
     if kind == "boolean":
         raise ReadError("True and False are not nodes, and a matrix must be square")
-    if kind == "integer" and -(2**63) <= column.min() and column.max() < 2**63:
+    if kind == "integer" and column.min() >= -(2**63) and column.max() < 2**63:
         return column.astype(np.int64)
     if kind in ("floating", "mixed-integer-float"):
         exact = 2.0 ** (np.finfo(column.dtype if column.dtype != object else float).nmant + 1)

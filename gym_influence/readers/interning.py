@@ -8,12 +8,13 @@ import numpy as np
 from gym_influence._jit import compiled
 from gym_influence.readers import limits
 from gym_influence.readers.fields import NOT_INTEGER, Dialect, Rows
-from gym_influence.readers.names import number_integers, number_spellings
+from gym_influence.readers.names import number_integers, number_spellings, ungrouped
 from gym_influence.readers.text import decode
 
 _FNV_OFFSET, _FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _HASH, _CODE, _OFFSET = range(3)
+_LOOKAHEAD = 256
 
 
 class Interner:
@@ -60,12 +61,15 @@ def number_nodes(keys: np.ndarray, texts: list[str]) -> tuple[np.ndarray, Sequen
     """Replace keys by indices in the natural order, and name those."""
     if keys.min(initial=0) >= 0:
         return number_integers(keys)
-    import pandas as pd
+    if keys.max() < 0:  # texts were numbered as they appeared
+        codes, used = number_integers(-1 - keys)
+        spellings = [texts[code] for code in used]
+    else:
+        import pandas as pd
 
-    codes, distinct = pd.factorize(keys.ravel())
-    ranks, names = number_spellings(
-        [texts[-1 - key] if key < 0 else str(key) for key in distinct.tolist()]
-    )
+        codes, distinct = pd.factorize(keys.ravel())
+        spellings = [texts[-1 - key] if key < 0 else str(key) for key in distinct.tolist()]
+    ranks, names = number_spellings(ungrouped(spellings))
     return ranks[codes].reshape(keys.shape), names
 
 
@@ -98,7 +102,15 @@ def _intern(
         for at in range(starts[index], ends[index]):
             state = (state ^ np.uint64(data[at])) * _FNV_PRIME
         codes[index] = np.int64((state * _MIXER) >> np.uint64(24))
+    fetched = np.zeros(_LOOKAHEAD, dtype=np.int64)
     for index in range(len(starts)):
+        if index % _LOOKAHEAD == 0:
+            # Loads that do not wait for each other fill the cache several times as fast.
+            ahead = min(_LOOKAHEAD, len(starts) - index)
+            for step in range(ahead):
+                fetched[step] = slots[codes[index + step] & mask, _OFFSET]
+            for step in range(ahead):
+                fetched[step] = pool[max(fetched[step], 0)]
         start, length, hashed = starts[index], ends[index] - starts[index], codes[index]
         slot = hashed & mask
         while slots[slot, _CODE] >= 0:

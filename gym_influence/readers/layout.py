@@ -5,7 +5,13 @@ import sys
 from dataclasses import dataclass, replace
 
 from gym_influence.readers import sizes
-from gym_influence.readers.columns import choose_columns, named_ends, paired_ends, words
+from gym_influence.readers.columns import (
+    choose_columns,
+    is_value_title,
+    named_ends,
+    paired_ends,
+    words,
+)
 from gym_influence.readers.errors import ReadError, listed
 from gym_influence.readers.fields import Row, split_rows
 from gym_influence.readers.numerals import is_count, is_number
@@ -26,6 +32,7 @@ class Layout:
         value: The column of the probability, if one was asked for.
         key: The probability's key, if that column holds a dict as NetworkX writes one.
         kind: The column that says "Directed" or "Undirected", as in Gephi's exports.
+        header_may_recur: A row like the titles is the header of a joined file, and no edge.
         hashtags: Names begin with a comment mark.
     """
 
@@ -37,6 +44,7 @@ class Layout:
     value: int | None = None
     key: str | None = None
     kind: int | None = None
+    header_may_recur: bool = False
     hashtags: bool = False
 
 
@@ -55,6 +63,8 @@ def find_layout(sample: Sample, above: list[Row], body: list[Row], request: Requ
         if isinstance(request.p, int):
             raise ReadError("the third column holds named values: pass a name as p", body[0].line)
         key = request.p
+    if sizes.konect_kind(sample.comments) and not request.columns:
+        request = replace(request, columns=(1, 2))
     try:
         ends, value = choose_columns(titles, edges, replace(request, p=3) if key else request)
     except ReadError as error:
@@ -62,6 +72,7 @@ def find_layout(sample: Sample, above: list[Row], body: list[Row], request: Requ
         raise
     if not request.columns:
         _refuse_lookalikes(sample, body, titles, ends, value)
+    numbered = all(is_number(cells[end]) for cells in edges[:1] for end in ends if end < len(cells))
     plain = [words(title) for title in titles]
     return Layout(
         first_line=body[0].line,
@@ -72,6 +83,7 @@ def find_layout(sample: Sample, above: list[Row], body: list[Row], request: Requ
         value=value,
         key=key,
         kind=plain.index(("type",)) if ("type",) in plain else None,
+        header_may_recur=bool(titles) and (numbered or named_ends(titles) is not None),
         hashtags=any(is_marked(Row(0, row[1:])) for row in edges if len(row) > 1 and ends[0] == 0),
     )
 
@@ -93,8 +105,10 @@ def _titles(
         for delimiter in dict.fromkeys(sample.dialect.delimiter + "\t, "):
             titles = _split(text, sample, delimiter)
             ends = named_ends(titles) or paired_ends(titles)
-            # Prose can look like titles, so it may move the nodes only if it surely is not.
-            if len(titles) == width and ends and (ends == (0, 1) or abs(ends[0] - ends[1]) == 1):
+            if len(titles) != width or not ends or any(map(is_number, titles)):
+                continue
+            # Prose can look like titles, so it moves the nodes only behind titles that are known.
+            if all(is_value_title(titles[at]) for at in range(max(ends)) if at not in ends):
                 return titles, line
     return [], None
 
@@ -126,7 +140,7 @@ def _widths(
     sample: Sample, edges: list[list[str]], titles: list[str], width: int, request: Request
 ) -> range:
     """Rows of uneven width are the mark of adjacency lists and of names that lack quotes."""
-    if request.columns or sizes.konect_kind(sample.comments):
+    if request.columns:
         return range(2, sys.maxsize)
     extras = [cell for cells in edges for cell in cells[2:]]
     spaced = sample.dialect.delimiter == " "

@@ -35,7 +35,7 @@ class Listing:
     is_matrix: bool = False
 
     def keep(self, rows: np.ndarray) -> None:
-        self.pairs = self.pairs[rows]
+        self.pairs = self.pairs.compress(rows, axis=0)
         self.values = None if self.values is None else self.values[rows]
         self.lines = None if self.lines is None else self.lines[rows]
 

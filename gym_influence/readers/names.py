@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from gym_influence.readers.request import Request
 
 # An integer as tools write one: 12, 12.0, 1e+05 or 1.200000e+01. Not 007, nor the gene 2E13.
 _WHOLE = re.compile(r"(0|-?[1-9]\d{0,99})(\.0+)?|-?\d(?:\.(\d{1,30}))?[eE]\+(\d\d?)", re.A)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,. '])\d{3}(\1\d{3})*", re.A)
 _INVISIBLE = str.maketrans({"\xa0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None})
 
 
@@ -63,7 +64,8 @@ def integer_ids(names: Sequence[Any]) -> np.ndarray | None:
 def clean(name: str) -> str:
     """One spelling for names that look the same."""
     if not name.isascii():
-        name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
+        form: Literal["NFC", "NFKC"] = "NFKC" if name.isdecimal() else "NFC"  # full-width digits
+        name = unicodedata.normalize(form, name).translate(_INVISIBLE)
     return name.strip()
 
 
@@ -81,6 +83,25 @@ def whole_number(name: str) -> int | None:
         )
     value = Decimal(name)
     return int(value) if value == int(value) else None
+
+
+def ungrouped(spellings: list[str]) -> list[str]:
+    """Take out a spreadsheet's thousands separators, if the ids are integers without them."""
+    if not all(name.isdigit() or _GROUPED.fullmatch(name) for name in spellings):
+        return spellings
+    plain = {name for name in spellings if name.isdigit()}
+    grouped = [name for name in spellings if name not in plain]
+    if all(name.count(".") == 1 and name.endswith(".000") for name in grouped):
+        for name in grouped:
+            if name[:-4] in plain:
+                raise ReadError(
+                    f"the id {shown(name)} may be {name[:-4]} or {name[:-4]}000: "
+                    "save the ids without separators or decimals"
+                )
+        return spellings
+    if not plain and any("." in name for name in grouped):  # 1.100 and 1.200 may be section numbers
+        return spellings
+    return [name if name in plain else re.sub(r"\D", "", name) for name in spellings]
 
 
 def number_integers(ids: np.ndarray) -> tuple[np.ndarray, Sequence[int]]:

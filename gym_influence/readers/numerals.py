@@ -1,11 +1,13 @@
 """Numbers as people and tools spell them."""
 
 import re
+import unicodedata
 
 from gym_influence.readers.errors import ReadError, shown
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s?%?")
 _NUMPY_REPR = re.compile(r"np\.\w+\((.*)\)", re.I)
+SPREADSHEET_ERROR = r"#(N/A|VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!)"
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "-", "?", "\\n"})
 
 
@@ -23,7 +25,7 @@ def parse_number(text: str, line: int | None) -> float:
         return float(text)
     except ValueError:
         pass
-    spelling = _NUMPY_REPR.sub(r"\1", text.strip()).replace(",", ".")
+    spelling = _NUMPY_REPR.sub(r"\1", unicodedata.normalize("NFKC", text).strip()).replace(",", ".")
     try:
         return float(spelling[:-1]) / 100 if spelling.endswith("%") else float(spelling)
     except ValueError:

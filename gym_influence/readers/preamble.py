@@ -76,7 +76,7 @@ class _Table:
     def is_named_header(self, index: int) -> bool:
         cells = self.rows[index].cells
         ends = named_ends(cells)
-        if ends is None or any(is_number(cell) for cell in cells[:3]):
+        if ends is None or (any(map(is_number, cells[:3])) and self.recurs(self.rows[index])):
             return False
         if len(cells) > self.width + 2 and max(ends) > self.width:
             return False  # a sentence, such as "Mail sent from one person to another"

@@ -2,7 +2,7 @@
 
 import sys
 
-SHOWN_FROM_BYTES = 16 << 20
+SHOWN_FROM_BYTES = 40 << 20
 
 
 class Progress:

@@ -46,7 +46,7 @@ def scan(text: Text, dialect: Dialect, layout: Layout) -> Scan:
             rows = rows.select(rows.lines >= layout.first_line)
         if dialect.loose_comments:
             rows = _without_comments(rows, layout)
-        if layout.titles:
+        if layout.header_may_recur:
             rows = _without_headers(rows, layout)
         if not len(rows):
             continue
@@ -73,7 +73,7 @@ def _without_comments(rows: Rows, layout: Layout) -> Rows:
     fits = (rows.widths == layout.usual_width) | (layout.hashtags & (rows.widths >= 2))
     for index in np.flatnonzero(marked & fits) if not layout.hashtags else ():
         line, cells = rows.row(index)
-        if all(cells[end].lstrip(COMMENT_MARKS).isdigit() for end in layout.ends):
+        if all(cell.lstrip(COMMENT_MARKS).isdigit() for cell in cells[:2]):
             fits[index] = False  # an edge that was commented out
         elif tuple(cells) != layout.titles:
             raise ReadError(
@@ -109,6 +109,8 @@ def _check_widths(rows: Rows, layout: Layout) -> None:
     adjacency = "format='adjacency' if each row lists a node and its neighbours"
     if len(cells) <= max(layout.ends):
         mend = "the file is truncated or the row is no edge; mend or delete it"
+        if line == layout.first_line and not layout.titles:
+            mend += ", pass header=True if it is a title"
         mend += "" if layout.titles else f", or pass {adjacency}"
         raise ReadError(f"the row {listed(cells)} lacks a node: {mend}", line)
     expected = f"the header has {len(layout.titles)}"

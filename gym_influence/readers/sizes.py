@@ -83,11 +83,12 @@ def size_in_rows(rows: list[Row]) -> Size | None:
     return Size(numeric[0].line, counts[0], counts[1] if len(counts) == 2 else None)
 
 
-def oriented(size: Size, rows: int) -> Size:
+def oriented(size: Size, rows: int, highest_id: int) -> Size:
     """Some files give the number of edges first, or alone."""
-    if size.right is None and size.nodes == rows and not size.in_comment and size.pairs != rows:
-        return Size(size.line, size.pairs, size.nodes)
-    return size
+    if size.right is not None or size.in_comment or size.nodes != rows or size.pairs == rows:
+        return size
+    swapped = Size(size.line, size.pairs, size.nodes)
+    return swapped if size.pairs in (None, highest_id, highest_id + 1) else size
 
 
 def first_row_is_size(first: Row, keys: np.ndarray) -> bool:
@@ -118,6 +119,8 @@ def first_row_is_size(first: Row, keys: np.ndarray) -> bool:
 
     nodes, pairs = counts
     if low < 0:  # the names are text
+        if high < 0 and pairs > rows > 1:
+            raise ReadError(f"{doubt}, and then the file is truncated: {_SETTLE}", first.line)
         return pairs == rows and not is_node(nodes) and nodes >= len(np.unique(keys))
     if pairs == rows and (holds_ids(nodes) or is_exact(nodes)):
         if is_node(pairs) and (is_node(nodes) or not is_exact(nodes)):
@@ -127,15 +130,22 @@ def first_row_is_size(first: Row, keys: np.ndarray) -> bool:
         if nodes > high + 1 and rows > 5:
             return True
         raise ReadError(f"{doubt}: {_SETTLE}", first.line)
-    if holds_ids(nodes) and not is_node(pairs) and pairs > high + 1 and (low <= 1 or rows >= 20):
-        if 2 * pairs == rows and is_exact(nodes):
-            return True
-        if pairs > max(rows, nodes + 1) or (rows >= 20 and (pairs > rows or is_exact(nodes))):
-            raise ReadError(
-                f"{doubt}, and then the file is truncated or miscounted, with "
-                f"{counted(rows, 'row')}: {_SETTLE}",
-                first.line,
-            )
+    if not holds_ids(nodes) or (low > 1 and rows < 20):
+        return False
+    beyond_ids = pairs > high + 1
+    if beyond_ids and 2 * pairs == rows and is_exact(nodes):
+        return True
+    if pairs > rows:
+        # As an edge it would join the highest ids, or come first with a new highest id.
+        doubtful = beyond_ids or (nodes > high and rows >= 20)
+    else:
+        doubtful = beyond_ids and rows >= 20 and is_exact(nodes)
+    if doubtful:
+        raise ReadError(
+            f"{doubt}, and then the file is truncated or miscounted, with "
+            f"{counted(rows, 'row')}: {_SETTLE}",
+            first.line,
+        )
     return False
 
 

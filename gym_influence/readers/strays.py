@@ -4,16 +4,17 @@ import re
 
 import numpy as np
 
-from gym_influence.readers.columns import named_ends, paired_ends
+from gym_influence.readers.columns import is_node_title, named_ends, paired_ends
 from gym_influence.readers.errors import ReadError, counted, listed, shown
 from gym_influence.readers.fields import Dialect, Row
 from gym_influence.readers.layout import Layout
 from gym_influence.readers.names import whole_number
-from gym_influence.readers.numerals import MISSING, is_number
+from gym_influence.readers.numerals import MISSING, SPREADSHEET_ERROR, is_number
 from gym_influence.readers.preamble import shape
 from gym_influence.readers.request import Request
 from gym_influence.readers.scan import Scan
 
+_USUAL_TITLES = ({"source", "target"}, {"from", "to"})  # titles, even if one is a name too
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|average:?", re.I)
 
 
@@ -26,6 +27,8 @@ def check_names(scan: Scan, dialect: Dialect, layout: Layout, request: Request) 
             cause = "a node's name is empty: fill it in or delete the row"
         elif "\n" in name and dialect.delimiter in name.partition("\n")[2]:
             cause = f"the name {shown(name)} runs over several rows: look for a stray quote"
+        elif name[0] == "#" and re.fullmatch(SPREADSHEET_ERROR, name):
+            cause = f"{name} is a spreadsheet's error, not a node: mend the cell"
         else:
             continue
         raise ReadError(cause, _first_line(scan, code))
@@ -49,9 +52,15 @@ def check_first_row(
         return
     if above and layout.titles:
         titles = [layout.titles[end] for end in layout.ends if end < len(layout.titles)]
-        if not named_ends(titles) and any(title in scan.texts for title in titles):
+        recurring = sum(title in scan.texts for title in titles)
+        if recurring > ({title.casefold() for title in titles} in _USUAL_TITLES):
             raise _header_or_edge(above[-1], len(above) - 1)
-    elif not layout.titles and len(scan.keys) > 1 and _is_unlike_the_rest(scan, body):
+    elif not layout.titles and len(scan.keys) == 1:
+        cells = body[0].cells
+        titles_only = all(is_node_title(cell.rstrip("0123456789_ ")) for cell in cells[:2])
+        if titles_only and not any(map(is_number, cells)):
+            raise _header_or_edge(body[0], len(above))
+    elif not layout.titles and _is_unlike_the_rest(scan, body):
         if dialect.delimiter != " ":
             raise _header_or_edge(body[0], len(above))
         request.warn(
@@ -105,16 +114,15 @@ def _check_among_numbers(scan: Scan, layout: Layout, request: Request) -> None:
     if not len(rows) or 3 * len(rows) > len(words):
         return
     strays = [scan.name(key) for key in np.unique(scan.keys[words]).tolist()[::-1]]
-    if not any(name.lower() in MISSING for name in strays):
-        if rows.tolist() == [0] and not layout.titles and request.header is None:
-            raise _header_or_edge(Row(int(scan.lines[0]), scan.row(0)), 0)
-        if words[rows].all() and request.header != 0:
-            raise _no_edge(scan, rows[0], layout)
-    if 10 * len(rows) <= len(words):
-        request.warn(
-            f"the ids are numbers but for {counted(len(strays), 'name')} ({listed(strays, 3)}, "
-            f"from line {scan.lines[rows[0]]}), which were read as nodes too"
-        )
+    may_be_title = rows.tolist() == [0] and not layout.titles and request.header is None
+    if may_be_title and not any(name.lower() in MISSING for name in strays):
+        raise _header_or_edge(Row(int(scan.lines[0]), scan.row(0)), 0)
+    if words[rows].all() and request.header != 0:
+        raise _no_edge(scan, rows[0], layout)
+    request.warn(
+        f"the ids are numbers but for {counted(len(strays), 'name')} ({listed(strays, 3)}, "
+        f"from line {scan.lines[rows[0]]}), which were read as nodes too"
+    )
 
 
 def _refuse_fractions(scan: Scan, layout: Layout) -> None:

@@ -37,20 +37,24 @@ class Stream:
         self._source = source
         self._watch = watch
         self._count = 0
-        self._ahead = b""
+        self._ahead = bytearray()
 
-    def peek(self, size: int) -> bytes:
-        start = self.read(size)
-        self._ahead = start + self._ahead
-        return start
-
-    def read(self, size: int) -> bytes:
-        data, self._ahead = self._ahead[:size], self._ahead[size:]
-        if len(data) < size:
-            fresh = self._source.read(size - len(data))
+    def fill(self, size: int) -> None:
+        while (missing := size - len(self._ahead)) > 0:
+            fresh = self._source.read(min(missing, 1 << 20))
+            if not fresh:
+                return
             self._count += len(fresh)
             self._watch(self._count)
-            data += fresh
+            self._ahead += fresh
+
+    def peek(self, size: int) -> bytes:
+        self.fill(size)
+        return bytes(self._ahead[:size])
+
+    def read(self, size: int) -> bytes:
+        data = self.peek(size)
+        del self._ahead[:size]
         return data
 
 
@@ -102,7 +106,10 @@ class _Unpacker:
             stream = self._tar_member(stream, member)
         elif member is not None:
             raise FileNotFoundError(f"{name} is not an archive, so it holds no {member}")
-        return self._decompress(stream)
+        stream = self._decompress(stream)
+        if self.layers:  # a bomb shows here, before any time goes into parsing it
+            stream.fill(limits.RATIO_APPLIES_FROM + 1)
+        return stream
 
     def _watch(self, count: int) -> None:
         limits.check_bytes(count)
@@ -142,7 +149,7 @@ class _Unpacker:
         self.layers[-1] = f"zip member {entry.filename}"
         self._span = (entry.header_offset, entry.compress_size)
         try:
-            inner = self._stack.enter_context(archive.open(entry))
+            inner: Any = self._stack.enter_context(archive.open(entry))
         except RuntimeError:  # includes NotImplementedError
             raise ReadError("it is encrypted or packed by a rare method: unpack it first") from None
         if entry.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
@@ -174,7 +181,7 @@ class _Sips:
     """Read a bzip2 or LZMA zip member in sips: zipfile unpacks all that it has read, unbounded."""
 
     def __init__(self, member: Any) -> None:
-        member.MIN_READ_SIZE = 1
+        member.MIN_READ_SIZE = 32
         self._member = member
 
     def read(self, size: int) -> bytes:

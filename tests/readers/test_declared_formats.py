@@ -36,16 +36,19 @@ Graph[Node[id A label "Zoë"]node[id B label "Bo & Co"]
 <edge source="n0" target="n1"><data key="d0">0.5</data></edge><edge source="n1" target="n1::n0"/>
 </graph></graphml>""",
     "GraphML from yEd": """<graphml><graph>
-<node id="0"><data key="g"><y:ShapeNode><y:NodeLabel>Zoë<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node>
-<node id="1"><data key="g"><y:ShapeNode><y:NodeLabel>Bo & Co</y:NodeLabel></y:ShapeNode></data></node>
-<node id="2"><data key="g"><y:ShapeNode><y:NodeLabel>Cy</y:NodeLabel></y:ShapeNode></data></node>
-<node id="3"><data key="g"><y:ShapeNode><y:NodeLabel>Di</y:NodeLabel></y:ShapeNode></data></node>
+<node id="0"><data key="g"><y:Shape><y:NodeLabel>Zoë<y:LabelModel/></y:NodeLabel>
+</y:Shape></data></node>
+<node id="1"><data key="g"><y:Shape><y:NodeLabel>Bo & Co</y:NodeLabel></y:Shape></data></node>
+<node id="2"><data key="g"><y:Shape><y:NodeLabel>Cy</y:NodeLabel></y:Shape></data></node>
+<node id="3"><data key="g"><y:Shape><y:NodeLabel>Di</y:NodeLabel></y:Shape></data></node>
 <edge source="0" target="1"><data key="p">0.5</data></edge>
 <edge source="1" target="2"><data key="p">0.25</data></edge></graph></graphml>""",
     "GEXF": """<?xml version='1.0' encoding='UTF-8'?>
 <gexf xmlns="http://gexf.net/1.3" version="1.3"><graph defaultedgetype="undirected">
-<attributes class="node"><attribute id="0" title="size"><default>9</default></attribute></attributes>
-<attributes class="edge"><attribute id="0" title="p"><default>0.25</default></attribute></attributes>
+<attributes class="node"><attribute id="0" title="size"><default>9</default></attribute>
+</attributes>
+<attributes class="edge"><attribute id="0" title="p"><default>0.25</default></attribute>
+</attributes>
 <nodes><node id="0.0" label="Zoë"><viz:size value="3"/></node>
 <node id="1.0" label="Bo &amp; Co"><nodes><node id="2.0" label="Cy"/></nodes></node>
 <node id="3.0" label="Di"/></nodes>
@@ -118,7 +121,8 @@ def test_integer_labels_are_ordered_like_ids(read):
         ("*Vertices 3\n*Matrix\n0 1 0\n1 0\n2\n0 2 0\n", 3, [(1, 2), (2, 3)]),
         ("*Vertices 3 1\n*Matrix\n0 1\n", 3, [(1, 3)]),
         ("*Vertices 2\n0 a\n1 b\n*Edges\n0 1\n", 2, [("a", "b")]),
-        ('*Vertices 2\n1 Ann Lee\n2 Bo Ray 0.1 0.2\n*Edges\n"Ann Lee" 2\n', 2, [("Ann Lee", "Bo Ray")]),
+        ('*Vertices 2\n1 Ann Lee\n2 Bo Ray 0.1 0.2\n*Edges\n"Ann Lee" 2\n', 2,
+         [("Ann Lee", "Bo Ray")]),
         ("*Vertices 2\n*Edges\n3: 1 2\n", 2, [(1, 2)]),
     ],
 )  # fmt: skip
@@ -182,7 +186,8 @@ def test_faults(refusal, content, options, cause):
 @pytest.mark.parametrize("root", ["graphml", "gexf"])
 @pytest.mark.parametrize("entity", ['"text"', 'SYSTEM "names.txt"'])
 def test_xml_entities_are_not_expanded(refusal, root, entity):
-    content = f'<!DOCTYPE {root} [\n<!ENTITY e {entity}>]><{root}><graph><node id="&e;"/></graph></{root}>'
+    content = f"<!DOCTYPE {root} [\n<!ENTITY e {entity}>]>"
+    content += f'<{root}><graph><node id="&e;"/></graph></{root}>'
     assert "line 2: the XML entity 'e' is never expanded" in refusal(content)
 
 

@@ -62,8 +62,10 @@ def test_chunks_may_end_anywhere(read, refusal, monkeypatch, size):
     "content",
     [
         "Source,Target\nZoë,José\n",
-        'graph [\nnode [ id 1 label "Zoë" ] node [ id 2 label "José" ] edge [ source 1 target 2 ] ]',
-        '<graphml><graph>\n<node id="Zoë"/><node id="José"/><edge source="Zoë" target="José"/></graph></graphml>',
+        'graph [\nnode [ id 1 label "Zoë" ] node [ id 2 label "José" ] '
+        "edge [ source 1 target 2 ] ]",
+        '<graphml><graph>\n<node id="Zoë"/><node id="José"/>'
+        '<edge source="Zoë" target="José"/></graph></graphml>',
         "*Vertices 2\n1 Zoë\n2 José\n*Edges\n1 2\n",
     ],
 )
@@ -148,16 +150,20 @@ def test_paths_that_are_no_files(tmp_path):
         read_graph(tmp_path.as_uri())
 
 
-@pytest.mark.parametrize("filler", [b"\n", b"1 2\n", b"7"])
-def test_a_decompression_bomb_is_refused_in_bounded_memory(read, refusal, filler):
-    read("1 2\n")  # compiling is not part of the bound
+@pytest.mark.parametrize("filler", [b"\n", b"1 2\n", b"\0"])
+def test_a_decompression_bomb_is_refused_in_bounded_memory(refusal, filler):
     gigabytes = gzip.compress(b"1 2\n") + gzip.compress(filler * (1 << 20)) * 2000
     tracemalloc.start()
     try:
         assert "limit" in refusal(gigabytes)
-        assert tracemalloc.get_traced_memory()[1] < 300e6
+        assert tracemalloc.get_traced_memory()[1] < 64e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("start", ["1 2\n2 ", "graph [ label ", '<graphml><graph id="'])
+def test_an_endless_line_is_refused(refusal, start):
+    assert "over the limit" in refusal(start + "x" * (limits.LINE_BYTES + (2 << 20)))
 
 
 @pytest.mark.parametrize("limit", ["NODES", "EDGES", "LISTED_PAIRS", "UNPACKED_BYTES"])

@@ -17,7 +17,8 @@ BANNER = "%%MatrixMarket matrix "
         BANNER + "coordinate real symmetric\n% 4 4 2\n2 1 0.5\n3 2 0.25\n",
         BANNER + "coordinate real symmetric\n4 4 2\n2.0e+00 1.0e+00 0.5\n3 2 0.25\n",
         BANNER + "array real symmetric\n4 4\n" + "0 .5 0 0 0 .25 0 0 0 0 ".replace(" ", "\n"),
-        BANNER + "array real general\n4 4\n" + "0 .5 0 0 .5 0 .25 0 0 .25 0 0 0 0 0 0".replace(" ", "\n"),
+        BANNER + "array real general\n4 4\n"
+        + "0 .5 0 0 .5 0 .25 0 0 .25 0 0 0 0 0 0".replace(" ", "\n"),
         ",1,2,3,4\n1,0,0.5,0,0\n2,0.5,0,0.25,0\n3,0,0.25,0,0\n4,0,0,0,0\n",
         ";1;2;3;4\n1;;0,5\n2;0,5;;0,25\n3;;0,25\n4\n",
     ],
@@ -86,6 +87,8 @@ def test_zero_based_and_rectangular_matrices(read):
         (BANNER + "array real general\n2 2\n1\n", {}, "truncated"),
         (",A,B,C,D\nA,0,1,0,0\nB,1,0,1,0\n", {}, "truncated"),
         ("0 1 0 0\n1 0 1 0\n0 1 0 1\n", {}, "format='matrix'"),
+        (",A,B,C,D\nB,1,0,1,0\nA,0,1,0,0\nC,0,1,0,1\nD,0,0,1,0\n", {}, "same names and order"),
+        ("who,May,June,July\nAnn,1,0,1\nBo,0,1,1\n", {}, "do not say"),
         ("0 2 0\n0 0 3\n1 0 0\n", {}, "format='matrix'"),
     ],
 )
