@@ -32,7 +32,10 @@ class _Commands(click.Group):
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)
                 return super().invoke(ctx)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemError) as error:
+            # Compiled code wraps Ctrl-C in a SystemError.
+            if isinstance(error, SystemError) and not _is_interrupt(error):
+                raise
             saved = ctx.invoked_subcommand in ("compare", "suite")
             resume = " Finished runs are saved: run the same command to resume." if saved else ""
             click.echo(f"\nInterrupted.{resume}", err=True)
@@ -44,6 +47,12 @@ class _Commands(click.Group):
                 raise
             _complain("Error", str(error) or type(error).__name__)
             ctx.exit(1)
+
+
+def _is_interrupt(error: BaseException) -> bool:
+    from gym_influence.experiments.runs import is_interrupt
+
+    return is_interrupt(error)
 
 
 def _complain(kind: str, message: object) -> None:

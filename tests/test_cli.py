@@ -80,9 +80,8 @@ def test_the_reported_commands_reproduce_a_comparison():
     )
     base = "compare InfluenceMax-Kernel-v0 --horizon 1e2 --jobs 1 --alpha 0.3 --out first"
     base += " --set n=50 --set kappa=code/own_code.py:kappa --set bound=6"
-    run(
-        f"{base} --agents 'my pick=code/own_code.py:Constant,random' --param 'my pick.node=7' --seeds 2"
-    )
+    own = "'my pick=code/own_code.py:Constant,random' --param 'my pick.node=7'"
+    run(f"{base} --agents {own} --seeds 2")
     run(f"{base} --agents d-ucb --seeds 1,4-5")
     assert load("first").summary["seeds"].tolist() == [2, 2, 3]
     assert_same(reproduce("first"), load("first"))

@@ -9,7 +9,6 @@ import sys
 import types
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -47,11 +46,6 @@ def is_complete(recorded: Any) -> bool:
     if isinstance(recorded, dict):
         return PYTHON_OBJECT not in recorded and all(map(is_complete, recorded.values()))
     return all(map(is_complete, recorded)) if isinstance(recorded, list) else True
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def digest(value: Any) -> str:

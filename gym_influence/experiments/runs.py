@@ -66,7 +66,16 @@ def attempt(arena: Parcel[Arena], competitor: Parcel[Competitor], seed: int) -> 
         try:
             return play(arena.open(), competitor.open(), seed)
         except (Exception, SystemExit) as error:
+            if is_interrupt(error):
+                raise KeyboardInterrupt from None
             return failure(error)
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Recognise Ctrl-C, which leaves compiled code wrapped in a SystemError."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def failure(error: BaseException) -> dict[str, Any]:

@@ -240,8 +240,7 @@ def _conflict(saved: dict[str, Any], request: dict[str, Any]) -> str | None:
 
 
 def _task_conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
-    graphs = [(task["network"] or {}).get("graph_digest") for task in (old, new)]
-    if graphs[0] != graphs[1]:
+    if old["network"] != new["network"]:
         return "the network differs"
     if old["feedback"] == new["feedback"] and old["feedback_digest"] != new["feedback_digest"]:
         return "the feedback's code or data differs"

@@ -28,7 +28,7 @@ def survey(alpha: float, truth: Any, *envs: Parcel[Any]) -> tuple[Any, list[dict
 
 def _facts(env: Any, truth: Any, alpha: float) -> dict[str, Any]:
     return {
-        "regime": getattr(theory, "regime", lambda _: "")(env.model),
+        "regime": theory.regime(env.model),
         "spectral_radius": float(env.model.spectral_radius),
         "best": float(truth.best),
         "best_stderr": float(truth.best_stderr),

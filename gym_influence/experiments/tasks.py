@@ -1,15 +1,14 @@
 """A task: an environment with fixed settings, built and checked once."""
 
 import difflib
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import gymnasium
 
 from gym_influence.experiments import checks, fingerprints, imports
+from gym_influence.models import Network
 from gym_influence.registration import ENV_IDS
 
 DEFAULT_ENV_ID = "InfluenceMax-SBM-v0"
@@ -71,7 +70,7 @@ def build(
         "K": None if feedback.K is None else int(feedback.K),
         "reward": settings.get("reward", "feedback"),
         "labels": settings.get("labels") or model.default_labels,
-        "network": _network(env, settings.get("graph")),
+        "network": _network(model),
     }
     return Task(name or env_id.rpartition(":")[2], env, record)
 
@@ -100,13 +99,7 @@ def _make(env_id: str, arguments: dict[str, Any]) -> Any:
     return env
 
 
-def _network(env: Any, source: Any) -> dict[str, Any] | None:
-    if env.node_names is None:
+def _network(model: Any) -> dict[str, Any] | None:
+    if not isinstance(model, Network):
         return None
-    path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
-    return {
-        "edges": int(env.model.n_edges),
-        "graph_digest": env.model.graph.digest,
-        "file": path and str(path),
-        "file_sha256": fingerprints.file_digest(path) if path and path.is_file() else None,
-    }
+    return {"edges": int(model.n_edges), "digest": model.graph.digest}

@@ -255,3 +255,11 @@ def test_describe_sees_through_the_decoy():
     assert "is not the most influential" in " ".join(
         repr(describe(SBM, settings={"preset": "decoy"})).split()
     )
+
+
+def test_ctrl_c_inside_compiled_code_is_not_taken_for_an_agents_fault():
+    def interrupted(env, seed):
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+    with pytest.raises(KeyboardInterrupt):
+        compare(KARATE, [interrupted])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gym_influence.experiments import RunsFailed, load, report
+from gym_influence.experiments import RunsFailed, load, report, truth_files
 from gym_influence.experiments.fingerprints import digest
 from gym_influence.experiments.store import Store
 from tests.experiments import players
@@ -177,3 +177,5 @@ def test_a_folder_of_format_version_1_is_still_read(tmp_path):
     for name in ("summary", "runs", "curves", "pairs", "settled"):
         expected = pd.read_csv(fixture / f"{name}.csv")
         pd.testing.assert_frame_equal(pd.read_csv(folder / f"{name}.csv"), expected)
+    truth = truth_files.load(next(folder.glob("truth/*.npz")))
+    assert truth.influence(truth.best_action) == load(folder).tasks[KARATE]["best"]
