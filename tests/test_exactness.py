@@ -59,6 +59,7 @@ class OwnModel(Model):
         return self.matrix[i, j]
 
 
+ONE_CERTAIN_EDGE = np.pad([[0, 1], [1, 0]], (1, 2))
 SMALL = {
     "sbm": sbm([1, 2, 2], [[0, 1, 3], [1, 4, 0.5], [3, 0.5, 2]]),
     "sbm with p=0 and p=1": sbm([2, 1, 3], [[6, 2, 0], [2, 0, 4.5], [0, 4.5, 1]]),
@@ -73,7 +74,7 @@ SMALL = {
         nx.Graph([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (1, 4), (0, 5)]), 0.6
     ),
     "network with p=1": network(nx.house_graph(), 1.0),
-    "dense P": matrix_network(random_matrix(5, 1, 0.05, 1.3)),
+    "dense P": matrix_network(np.maximum(random_matrix(5, 1, 0, 0.6), ONE_CERTAIN_EDGE)),
     "own model": ({"model": OwnModel(random_matrix(5, 1, 0, 0.8))}, random_matrix(5, 1, 0, 0.8)),
 }
 

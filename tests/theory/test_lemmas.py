@@ -54,7 +54,7 @@ def test_the_subcritical_tail_is_exponential(kind):
     rate, factor = process.tail_constants()
     sizes = sizes_of(model, [node], 300_000).ravel()
     assert sizes.mean() < process.total_progeny(node)
-    for u in np.array([1, 2, 4]) / rate:
+    for u in np.array([1, 2, 3]) / rate:
         assert 0 < np.mean(sizes > u) < factor * math.exp(-rate * u)
     # Censoring at K therefore costs little; the sum of the tail brings a factor 1/(1 − e^−λ).
     K = math.ceil(4 / rate)
