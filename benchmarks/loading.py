@@ -3,7 +3,8 @@
     python benchmarks/loading.py [--edges 10000000] [--quick]
 
 Every load runs in a fresh process, with the file in the page cache and the kernels compiled.
-The times include importing the reader. Peak memory needs Linux or macOS.
+Both readers use one thread, so times are processor times, which other work disturbs less than
+the clock. They include importing the reader. Peak memory needs Linux or macOS.
 """
 
 import argparse
@@ -43,23 +44,23 @@ def write_edges(path: Path, edges: int, row: str) -> None:
 
 
 def load_with_ours(path: Path, options: dict[str, Any]) -> Load:
-    start = time.perf_counter()
+    start = time.process_time()
     from gym_influence.readers import read_graph
 
     read_graph(path.with_name("tiny.txt"))  # loads the compiled kernels
-    imported = time.perf_counter()
+    imported = time.process_time()
     graph = read_graph(path, **options)
-    end = time.perf_counter()
+    end = time.process_time()
     return Load(end - start, end - imported, peak_gb(), len(graph.sources))
 
 
 def load_with_networkx(path: Path) -> Load:
-    start = time.perf_counter()
+    start = time.process_time()
     import networkx as nx
 
-    imported = time.perf_counter()
+    imported = time.process_time()
     graph = nx.read_edgelist(path)
-    end = time.perf_counter()
+    end = time.process_time()
     edges = graph.number_of_edges() - nx.number_of_selfloops(graph)
     return Load(end - start, end - imported, peak_gb(), edges)
 

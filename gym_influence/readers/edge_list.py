@@ -35,8 +35,10 @@ def read_edge_list(text: Text, sample: Sample, preamble: int, request: Request) 
     if not text.ends_with_newline:
         request.note("the last line has no line end, as after a cut: it was read as it stands")
 
-    may_be_size = request.header is None and not above and (size is None or size.in_comment)
-    if may_be_size and _first_row_is_size(body[0], found, sample, size):
+    may_be_size = (
+        request.header is None and not above and _may_be_size(body[0], found, sample, size)
+    )
+    if may_be_size and sizes.first_row_is_size(body[0], found.keys[1:], request):
         size = sizes.size_in_rows(body[:1])
         found.keep(slice(1, None))
     size = _checked(size, found, request)
@@ -69,12 +71,11 @@ def number_edges(found: Scan, size: Size | None, two_mode: bool, request: Reques
     return Listing(ids, pairs, found.values, found.lines, found.directed)
 
 
-def _first_row_is_size(first: Row, found: Scan, sample: Sample, in_comment: Size | None) -> bool:
+def _may_be_size(first: Row, found: Scan, sample: Sample, in_comment: Size | None) -> bool:
     if len(first.cells) > 3 or not all(map(is_count, first.cells)):
         return False
-    if sizes.konect_kind(sample.comments) or (in_comment and in_comment.pairs == len(found.keys)):
-        return False
-    return sizes.first_row_is_size(first, found.keys[1:])
+    is_counted_as_edge = in_comment is not None and in_comment.pairs == len(found.keys)
+    return not (is_counted_as_edge or sizes.konect_kind(sample.comments))
 
 
 def _checked(size: Size | None, found: Scan, request: Request) -> Size | None:

@@ -50,8 +50,8 @@ class Layout:
 
 def find_layout(sample: Sample, above: list[Row], body: list[Row], request: Request) -> Layout:
     edges = [row.cells for row in body]
-    width = usual_width(body)
-    if width == 1 and all(len(cells) == 1 for cells in edges[1:]):
+    width = max(2, usual_width(body))
+    if all(len(cells) == 1 for cells in edges):
         raise ReadError(
             f"{listed(edges[0])} is one field, and an edge needs two: if the fields are "
             "separated by a rare character, pass it as delimiter",
@@ -66,7 +66,8 @@ def find_layout(sample: Sample, above: list[Row], body: list[Row], request: Requ
     if sizes.konect_kind(sample.comments) and not request.columns:
         request = replace(request, columns=(1, 2))
     try:
-        ends, value = choose_columns(titles, edges, replace(request, p=3) if key else request)
+        usual = [cells for cells in edges if titles or len(cells) <= width] or edges
+        ends, value = choose_columns(titles, usual, replace(request, p=3) if key else request)
     except ReadError as error:
         error.line = title_line or body[0].line
         raise

@@ -36,9 +36,10 @@ def count_preamble(rows: list[Row], request: Request) -> int:
     count = 0
     for index, row in enumerate(rows[: min(_MOST_ROWS, len(rows) - 1)]):
         if len(row.cells) == table.width:
-            if not table.is_header(row):
-                break
-            count = index + 1
+            if table.is_header(row):
+                count = index + 1
+            elif table.recurs(row) or rows[index + 1].line == row.line + 1:
+                break  # a title as wide as the table is told by the blank line below it
         elif table.is_size_line(row) or table.is_title(row):
             count = index + 1
         elif table.is_surely_edge(row) or table.recurs(row):
@@ -99,7 +100,8 @@ class _Table:
         if self._has_words_above_numbers(cells, every=False):
             return True
         if ends := paired_ends(cells):
-            return all(self._shapes[shape(cells[column])] == 1 for column in ends)
+            is_algebra = "".join(cells[column] for column in ends) in ("uv", "ij", "xy")
+            return is_algebra or all(self._shapes[shape(cells[column])] == 1 for column in ends)
         return len(cells) >= 2 and all(map(is_node_title, cells[:2]))
 
     def is_size_line(self, row: Row) -> bool:

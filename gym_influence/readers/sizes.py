@@ -1,9 +1,10 @@
 """Declared numbers of nodes and edges: finding them, and holding the file to them."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _DIRECTED = re.compile(r"[#%]\s*directed\b(?!\W*(false|no|0)\b)", re.I)
 _SETTLE = "pass header=True if it gives the size, or header=False if it is an edge"
 
+_Verdict = Literal["edge", "size", "likely size", "either"]
+
 
 @dataclass(frozen=True)
 class Size:
@@ -34,8 +37,8 @@ class Size:
     in_comment: bool = False
 
     def check_limits(self) -> None:
-        limits.check_nodes((self.nodes or 0), self.line)
-        limits.check_nodes((self.right or 0), self.line)
+        limits.check_nodes(self.nodes or 0, self.line)
+        limits.check_nodes(self.right or 0, self.line)
         limits.check_pairs(self.pairs or 0, self.line)
 
     def matches(self, rows: int) -> bool:
@@ -91,62 +94,91 @@ def oriented(size: Size, rows: int, highest_id: int) -> Size:
     return swapped if size.pairs in (None, highest_id, highest_id + 1) else size
 
 
-def first_row_is_size(first: Row, keys: np.ndarray) -> bool:
+def first_row_is_size(first: Row, keys: np.ndarray, request: Request) -> bool:
     """Whether a row as wide as the edges below it (`keys`) gives their number and the nodes'."""
+    if not len(keys):
+        return False
     counts = [int(cell) for cell in first.cells]
-    rows = len(keys)
-    if rows == 0:
-        return False
-    low, high = int(keys.min()), int(keys.max())
-    doubt = f"{' '.join(first.cells)} may be an edge or the size of the network"
-
-    def is_node(count: int) -> bool:
-        return count <= high and bool((keys == count).any())
-
-    def holds_ids(nodes: int) -> bool:
-        return nodes >= 2 and (high < nodes or (high == nodes and low > 0))
-
-    def is_exact(nodes: int) -> bool:
-        return nodes == high + (low == 0) or nodes == len(np.unique(keys))
-
+    ids = _Ids(keys)
     if len(counts) == 3:
-        nodes, columns, pairs = counts
-        if nodes == columns and holds_ids(nodes) and pairs >= rows > 1:
-            return True  # if rows are missing, the caller says so
-        if pairs == rows > 5 and [nodes, columns] == keys.max(axis=0).tolist():
-            raise ReadError(f"{doubt}: {_SETTLE}", first.line)
-        return False
-
-    nodes, pairs = counts
-    if low < 0:  # the names are text
-        if high < 0 and pairs > rows > 1:
-            raise ReadError(f"{doubt}, and then the file is truncated: {_SETTLE}", first.line)
-        return pairs == rows and not is_node(nodes) and nodes >= len(np.unique(keys))
-    if pairs == rows and (holds_ids(nodes) or is_exact(nodes)):
-        if is_node(pairs) and (is_node(nodes) or not is_exact(nodes)):
-            raise ReadError(f"{doubt}: {_SETTLE}", first.line)
-        return True
-    if nodes == rows and holds_ids(pairs) and not is_node(nodes) and is_exact(pairs):
-        if nodes > high + 1 and rows > 5:
-            return True
-        raise ReadError(f"{doubt}: {_SETTLE}", first.line)
-    if not holds_ids(nodes) or (low > 1 and rows < 20):
-        return False
-    beyond_ids = pairs > high + 1
-    if beyond_ids and 2 * pairs == rows and is_exact(nodes):
-        return True
-    if pairs > rows:
-        # As an edge it would join the highest ids, or come first with a new highest id.
-        doubtful = beyond_ids or (nodes > high and rows >= 20)
+        verdict = _judge_three(counts[0], counts[1], counts[2], ids)
+    elif ids.low < 0:
+        verdict = _judge_above_names(counts[0], counts[1], ids)
+    elif counts[1] == ids.rows:
+        verdict = _judge_matching(counts[0], counts[1], ids)
     else:
-        doubtful = beyond_ids and rows >= 20 and is_exact(nodes)
-    if doubtful:
-        raise ReadError(
-            f"{doubt}, and then the file is truncated or miscounted, with "
-            f"{counted(rows, 'row')}: {_SETTLE}",
-            first.line,
-        )
-    return False
+        verdict = _judge_unmatched(counts[0], counts[1], ids)
+    doubt = f"{' '.join(first.cells)} may be an edge or the size of the network"
+    if verdict == "either":
+        if counts[-1] > ids.rows:
+            doubt += f", which is then truncated after {counted(ids.rows, 'row')}"
+        raise ReadError(f"{doubt}: {_SETTLE}", first.line)
+    if verdict == "likely size":
+        request.warn(f"line {first.line}: {doubt}, and was read as the size: {_SETTLE}")
+    return verdict != "edge"
+
+
+class _Ids:
+    def __init__(self, keys: np.ndarray) -> None:
+        self.keys, self.rows = keys, len(keys)
+        self.low, self.high = int(keys.min()), int(keys.max())
+
+    def __contains__(self, number: int) -> bool:
+        return number <= self.high and bool((self.keys == number).any())
+
+    @functools.cached_property
+    def distinct(self) -> int:
+        return len(np.unique(self.keys))
+
+    def fit_in(self, nodes: int) -> bool:
+        return nodes >= 2 and (self.high < nodes or (self.high == nodes and self.low > 0))
+
+    def end_at(self, nodes: int) -> bool:
+        return nodes == self.high + (self.low == 0)
+
+
+def _judge_three(nodes: int, columns: int, pairs: int, ids: _Ids) -> _Verdict:
+    if nodes == columns and ids.fit_in(nodes) and pairs >= ids.rows > 1:
+        return "size"  # as an edge it would be a loop on the highest id
+    if pairs == ids.rows > 5 and [nodes, columns] == ids.keys.max(axis=0).tolist():
+        return "either"
+    return "edge"
+
+
+def _judge_above_names(nodes: int, pairs: int, ids: _Ids) -> _Verdict:
+    if pairs == ids.rows and nodes not in ids and nodes >= ids.distinct:
+        return "size"
+    return "either" if ids.high < 0 and pairs > ids.rows > 1 else "edge"
+
+
+def _judge_matching(nodes: int, pairs: int, ids: _Ids) -> _Verdict:
+    """The second number is that of the rows, which in a small file may be chance."""
+    if not ids.fit_in(nodes):
+        if nodes > 2 * ids.rows or nodes != ids.distinct:
+            return "edge"
+        return "size" if ids.rows > 3 and nodes not in ids and pairs not in ids else "either"
+    if pairs > ids.high:
+        return "size"
+    if nodes in ids or ids.rows == 1 or ids.low > 1:
+        return "either"
+    if ids.end_at(nodes) or pairs not in ids:
+        return "size"
+    return "either" if nodes == ids.high + 1 else "likely size"
+
+
+def _judge_unmatched(nodes: int, pairs: int, ids: _Ids) -> _Verdict:
+    """The rows may be too few after a cut, or twice as many, or counted by the first number."""
+    if nodes == ids.rows > 1 and nodes not in ids and ids.end_at(pairs):
+        return "size" if nodes > ids.high + 1 and ids.rows > 5 else "either"
+    is_long = ids.rows >= 20
+    if not ids.fit_in(nodes) or (ids.low > 1 and not is_long):
+        return "edge"
+    beyond_ids = pairs > ids.high + 1
+    if pairs > ids.rows:
+        return "either" if beyond_ids or (nodes > ids.high and is_long) else "edge"
+    if beyond_ids and ids.end_at(nodes):
+        return "size" if 2 * pairs == ids.rows else "either"
+    return "edge"
 
 
 def check_rows(size: Size, rows: int, mend: str) -> None:

@@ -22,7 +22,7 @@ _FOREIGN = {
     r"\*(node|tie) (data|properties)": f"Netdraw VNA: {_EXPORT}",
     r"\(tlp\b": f"Tulip TLP: {_EXPORT}",
     r"LEDA\.GRAPH": f"LEDA: {_EXPORT}",
-    r"(c\b[^\n]*+\s*+)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+": f"DIMACS: {_EXPORT}",
+    r"(c\b[^\n]*+\s*+)*+p[ \t]+(edges?|col|sp|max|min|tw)[ \t]+\d+[ \t]+\d+": f"DIMACS: {_EXPORT}",
     r"\{\\rtf": "rich text: save it as plain text",
 }
 _FOREIGN_SUFFIXES = {".tgf": "Trivial Graph Format", ".lgl": "LGL", ".metis": "METIS"}

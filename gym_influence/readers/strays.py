@@ -60,7 +60,7 @@ def check_first_row(
         titles_only = all(is_node_title(cell.rstrip("0123456789_ ")) for cell in cells[:2])
         if titles_only and not any(map(is_number, cells)):
             raise _header_or_edge(body[0], len(above))
-    elif not layout.titles and _is_unlike_the_rest(scan, body):
+    elif not layout.titles and _is_unlike_the_rest(scan, body, layout):
         if dialect.delimiter != " ":
             raise _header_or_edge(body[0], len(above))
         request.warn(
@@ -77,12 +77,15 @@ def _header_or_edge(row: Row, rows_above: int) -> ReadError:
     )
 
 
-def _is_unlike_the_rest(scan: Scan, body: list[Row]) -> bool:
-    if any(map(is_number, body[0].cells)) or scan.keys[0, 0] == scan.keys[0, 1]:
+def _is_unlike_the_rest(scan: Scan, body: list[Row], layout: Layout) -> bool:
+    if (
+        any(map(is_number, body[0].cells[max(layout.ends) + 1 :]))
+        or scan.keys[0, 0] == scan.keys[0, 1]
+    ):
         return False
     names = scan.row(0)
     shapes = {shape(cell) for row in body[1:] for cell in row.cells}
-    if any(shape(name) in shapes for name in names):
+    if all(map(is_number, names)) or any(shape(name) in shapes for name in names):
         return False
     codes = [-1 - code for code, name in enumerate(scan.texts) if name in names]
     return not np.isin(scan.keys[1:], codes).any()

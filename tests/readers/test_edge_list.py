@@ -100,6 +100,8 @@ def test_spellings_of_a_named_graph(read, spelling):
         ('from,to\n"1,500",7\n1500,"12,000"\n', [(1500, 7), (1500, 12000)]),
         ("from;to\n1;1.000\n1.000;1.001\n", [(1, 1000), (1000, 1001)]),
         ("from,to\n１２,3\n12,4\n", [(12, 3), (12, 4)]),
+        ("u,v\na,b\nb,c\n", [("a", "b"), ("b", "c")]),
+        ("Friends, 2020\n\nPerson A,Person B\nAl,Bo\nBo,Cy\n", [("Al", "Bo"), ("Bo", "Cy")]),
         ("# 1 2\n1 2\n2 3\n", [(1, 2), (2, 3)]),
         ("# a b\na b\nb c\n", [("a", "b"), ("b", "c")]),
         ("# edges from to\n1 2 7\n2 3 7\n", [(1, 2), (2, 3)]),
@@ -135,7 +137,8 @@ def test_names_are_kept_as_written(read, content, edges):
     ("content", "names"),
     [
         ("6 2\n0 1\n1 3\n", range(6)),
-        ("6 2\n1 6\n1 3\n", range(1, 7)),
+        ("6 2\n1 5\n1 3\n", range(1, 7)),
+        ("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n", range(1, 5)),
         ("4 3\n0 1\n1 2\n2 3\n", range(4)),
         ("6\n0 1\n1 3\n", range(6)),
         ("6\n2\n0 1\n1 3\n", range(6)),
@@ -214,6 +217,11 @@ def test_times_in_the_first_column_are_noticed(read, refusal):
         ("from to\nAnn Bo\nBo New York\n", {}, 3, "quote"),
         ('from,to\nAnn,"Bo\nBo,Cy\n', {}, 2, "never closes"),
         ('from,to\nAnn,"Bo\nBo,Cy"\nCy,Di\n', {}, 2, "stray quote"),
+        ("3 2\n0 4\n0 5\n", {}, 1, "header=False"),
+        ("6 3\n6 4\n4 2\n2 6\n", {}, 1, "header=False"),
+        ("from,to\n1,2\n3,\n", {}, 3, "lacks a node"),
+        ("Who knows whom\nAl Bo\nBo Cy\n", {}, 1, "header=N"),
+        ("4 3\n1 2\n2 3\n3 1\n", {}, 1, "header=False"),
         ("id1,id2\n", {}, 1, "header=True"),
         ("start,end\nstart,a\na,end\n", {}, 1, "header=False"),
         ("from,to\n-,-\n1,2\n2,3\n", {}, 2, "not look like an edge"),
@@ -285,6 +293,7 @@ def test_directed_files_warn(read, content):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
+        ("6 3\n0 1\n1 2\n2 3\n", "read as the size"),
         ("Boss Temp\nAnn Bo\n", "header=True"),
         ("".join(f"{i} {i + 1}\n" for i in range(20)) + "3 NA\n", "'NA', from line 21"),
         ("# Nodes: 4 Edges: 1\n10 20\n", "4 nodes declared"),
