@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import gymnasium
+import igraph
 import numpy as np
 import pytest
 
@@ -44,12 +45,11 @@ def test_the_two_power_grids_agree():
         read_graph(FOLDER / name) for name in ("out.opsahl-powergrid", "power-US-Grid.mtx")
     )
     assert konect.probabilities is None
-    degrees = [np.bincount([*graph.sources, *graph.targets]) for graph in (konect, suite_sparse)]
-    ends = [
-        sorted(map(sorted, zip(degree[graph.sources], degree[graph.targets], strict=True)))
-        for graph, degree in zip((konect, suite_sparse), degrees, strict=True)
-    ]
-    assert ends[0] == ends[1]  # the files number the nodes differently
+    one, other = (
+        igraph.Graph(graph.n, np.column_stack([graph.sources, graph.targets]).tolist())
+        for graph in (konect, suite_sparse)
+    )
+    assert one.isomorphic(other)  # the files number the nodes differently
 
 
 def test_probabilities_that_differ_by_direction_need_a_rule():
