@@ -38,8 +38,10 @@ def read_matrix(matrix: Any, request: Request, labels: Sequence[Any] | None = No
             request.note("only the matrix's pattern was used")
             return listing
         if len(off_diagonal) and (off_diagonal == 1).all():
-            request.note("all entries are 1: read as an adjacency matrix, without probabilities")
-            return listing
+            if matrix.dtype.kind != "f":
+                request.note("whole entries, all 1: an adjacency matrix, without probabilities")
+                return listing
+            request.warn("every entry of P is 0 or 1: if it is an adjacency matrix, give p")
     request.note("probabilities from the matrix's entries")
     listing.values = values
     _add_missing_mirrors(listing, values, request)

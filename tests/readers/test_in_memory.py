@@ -63,7 +63,7 @@ def test_names_stay_as_they_are():
     assert read_graph([((0, 0), (0, 1))]).names == ((0, 0), (0, 1))
     assert read_graph(igraph.Graph.TupleList([("b", "a")])).names == ("b", "a")
     assert read_graph(np.array([["NA", "007"]])).names == ("NA", "007")
-    assert read_graph(nx.to_pandas_adjacency(nx.Graph([("b", "a")]))).names == ("b", "a")
+    assert read_graph(nx.to_pandas_adjacency(nx.Graph([("b", "a")]), dtype=int)).names == ("b", "a")
     names = read_graph(nx.Graph([(np.int64(9), 2**70), (5, 9)])).names
     assert [(type(name), name) for name in names] == [(int, 5), (int, 9), (int, 2**70)]
 
@@ -157,3 +157,10 @@ def test_directed_graphs_warn(source):
 def test_faults(source, p, cause):
     with pytest.raises(ValueError, match=cause):
         read_graph(source, p=p)
+
+
+def test_a_matrix_of_ones_is_p_if_it_holds_floats_and_a_pattern_if_not():
+    ones = 1 - np.eye(4)
+    with pytest.warns(UserWarning, match="give p"):
+        assert read_graph(ones).probabilities.tolist() == [1] * 6
+    assert read_graph(ones.astype(int)).probabilities is None
