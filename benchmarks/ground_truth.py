@@ -1,4 +1,4 @@
-"""Time the ground truth of every preset, and check `best` against a longer, independent estimate."""
+"""Time the ground truth of every preset, and check `best` against a longer, separate estimate."""
 
 import argparse
 import time

@@ -131,9 +131,12 @@ def regret_beside_bounds(ax, lab: Lab, policy: str, feedback: str, preset: str) 
     ax.set_title(f"{policy} on {feedback}, {preset}")
 
 
-def share_of_random(ax, title: str, xlabel: str) -> None:
+def share_of_random(ax, title: str, xlabel: str, ticks=None) -> None:
     ax.set(title=title, xlabel=xlabel, ylabel="regret / a random player's", ylim=(0, 1.3))
     ax.set_xscale("log")
+    ax.minorticks_off()
+    if ticks:
+        ax.set_xticks(ticks, map(str, ticks))
 
 
 def regret_against_n(ax, lab: Lab) -> None:
@@ -150,7 +153,7 @@ def effect_of_alpha(ax, lab: Lab) -> None:
         env = lab.make(feedback, SBM())
         runs = [lab.relative_regret(env, policy, alpha) for alpha in alphas]
         band(ax, alphas, runs, f"{policy} on {feedback}")
-    share_of_random(ax, "The quantile α", "α (a larger α means fewer candidates)")
+    share_of_random(ax, "The quantile α", "α (a larger α means fewer candidates)", alphas)
 
 
 def effect_of_budget(ax, lab: Lab) -> None:
@@ -159,7 +162,7 @@ def effect_of_budget(ax, lab: Lab) -> None:
         envs = (lab.make(feedback, SBM(preset=preset), K=K) for K in budgets)
         runs = [lab.relative_regret(env, "local-ucb") for env in envs]
         band(ax, budgets, runs, f"local-ucb on {feedback}, {preset}")
-    share_of_random(ax, "The exploration budget K", "K")
+    share_of_random(ax, "The exploration budget K", "K", budgets)
 
 
 def phase_transition(ax, lab: Lab) -> None:

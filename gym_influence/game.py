@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -84,7 +85,14 @@ class Game:
 
     def ground_truth(self, labels: Labels) -> GroundTruth:
         if self._truth is None:
-            self._truth = estimate_ground_truth(self.model)
+            self._truth = truth = estimate_ground_truth(self.model)
+            if truth.informative and truth.best_stderr > 0.01 * (truth.best - truth.mean):
+                warnings.warn(
+                    f"The ground truth of this model is rough: best = {truth.best:.5g} ± "
+                    f"{truth.best_stderr:.2g}, against a mean of {truth.mean:.5g}. "
+                    "theory.estimate_ground_truth takes a higher `effort`.",
+                    stacklevel=3,
+                )
         if self._truth.labels != labels:
             self._truth = self._truth.relabelled(labels)
         return self._truth

@@ -17,13 +17,13 @@ from gym_influence.models.variates import new_stream
 class _Stage(NamedTuple):
     budget: float  # in the sampler's estimate of nanoseconds
     precision: float  # the stage ends early once its errors are this share of best − mean
+    least_draws: int  # whatever they cost
 
 
-_PILOT = _Stage(0.4e9, 0.01)
-_RACE = _Stage(1e9, 0.001)
-_SURVEY = _Stage(2.5e9, 0.001)
-_FINALS = (_Stage(1e9, 0.001), _Stage(6e9, 0.0025))
-_LEAST_DRAWS = 32
+_PILOT = _Stage(0.4e9, 0.01, 8)
+_RACE = _Stage(1e9, 0.001, 1)
+_SURVEY = _Stage(2.5e9, 0.001, 32)
+_FINALS = (_Stage(1e9, 0.001, 1), _Stage(6e9, 0.0025, 1))
 # Rare large components can hide from a small sample, whose errors then look too good.
 _DRAWS_TO_TRUST = 5_000
 _SIZES_AT_ONCE = 1 << 20
@@ -94,7 +94,7 @@ class _Survey:
         offsets = np.cumsum(runs) - runs
         most = max(1, _SIZES_AT_ONCE // len(roots))
         budget, precision = stage.budget * self._effort, stage.precision / math.sqrt(self._effort)
-        drawn, spent, batch = 0, 0.0, min(most, _LEAST_DRAWS)
+        drawn, spent, batch = 0, 0.0, min(most, stage.least_draws)
         while True:
             sizes = self._sampler.component_sizes(roots, batch, self._stream)
             samples = np.add.reduceat(sizes, offsets, axis=1, dtype=np.float64) / runs
@@ -103,12 +103,12 @@ class _Survey:
                 also(samples)
             drawn += batch
             spent += self._sampler.effort(sizes) + 10.0 * samples.size
-            if drawn >= _LEAST_DRAWS and spent >= budget:
+            if drawn >= stage.least_draws and spent >= budget:
                 return
             trusted = tally.draws[groups].min() >= _DRAWS_TO_TRUST
             if trusted and tally.errors(groups).max() <= precision * self.gap(tally):
                 return
-            affordable = max(math.ceil((budget - spent) * drawn / spent), _LEAST_DRAWS - drawn)
+            affordable = max(math.ceil((budget - spent) * drawn / spent), stage.least_draws - drawn)
             batch = min(most, drawn, affordable)
 
 
