@@ -196,6 +196,7 @@ class RecordRegret(gymnasium.Wrapper, RecordConstructorArgs):
     """
 
     def __init__(self, env: gymnasium.Env, alpha: float = 0.1) -> None:
+        _action_count(env, self)
         core: Any = env.unwrapped
         if not hasattr(core, "ground_truth"):
             raise TypeError(
@@ -204,6 +205,7 @@ class RecordRegret(gymnasium.Wrapper, RecordConstructorArgs):
             )
         _refuse_hidden_resets(env, self)
         self._subsets = _subsets_within(env)
+        self._n = _action_count(core, self)
         self._truth = core.ground_truth()
         self._quantile = float(self._truth.quantile(alpha))
         self._regret = self._quantile_regret = 0.0
@@ -223,7 +225,7 @@ class RecordRegret(gymnasium.Wrapper, RecordConstructorArgs):
         observation, reward, terminated, truncated, info = self.env.step(action)
         for subset in self._subsets:
             action = subset._inner_action(action)
-        node = checked_action(action, _action_count(self.unwrapped, self))
+        node = checked_action(action, self._n)
         influence = float(self._truth.influence([node])[0])
         self._regret += float(self._truth.best) - influence
         self._quantile_regret += self._quantile - influence
@@ -254,7 +256,10 @@ def _action_count(env: gymnasium.Env, wrapper: gymnasium.Wrapper) -> int:
 def _distinct_actions(candidates: Any, n: int) -> list[int]:
     if isinstance(candidates, str | bytes) or not np.iterable(candidates):
         raise TypeError(f"candidates must be a whole number or a list of nodes; got {candidates!r}")
-    actions = [checked_action(candidate, n) for candidate in candidates]
+    try:
+        actions = [checked_action(candidate, n) for candidate in candidates]
+    except ValueError as error:
+        raise ValueError(f"candidates must be actions of the environment. {error}") from None
     if not actions:
         raise ValueError("candidates is empty: list at least one node")
     values, counts = np.unique(actions, return_counts=True)
