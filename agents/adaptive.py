@@ -18,9 +18,9 @@ OPENING = 0.28  # times √T: the nodes played once before the first fit
 MIN_OPENING = 3
 REFIT_GROWTH = 1.25
 REINDEX_EVERY = 12  # a node's index is renewed once its count has grown by one part in so many
-POWER = 0.5
+SIZE_POWER = 0.5  # sizes are heavy-tailed; their roots rank nodes in fewer rounds
 SCOUTING_ROUNDS = 16  # for each node; more would only favour the leader's own neighbors
-SCOUTING_DEPTH = 32
+SCOUTING_DEPTH = 32  # the entries of a neighborhood that are read
 
 
 class Adaptive(Agent):
@@ -45,7 +45,7 @@ class Adaptive(Agent):
         self._horizon = _checks.integer("horizon", horizon)
         self._feedback = feedback
         if feedback in SIZES:
-            self._low, self._high = 1.0, _checks.integer("K", K) ** POWER
+            self._low, self._high = 1.0, _checks.integer("K", K) ** SIZE_POWER
         elif feedback in BUILT_IN:
             self._low, self._high = 0.0, math.inf if feedback == DEGREE else 1.0
         else:
@@ -88,7 +88,7 @@ class Adaptive(Agent):
         reward = _feedback.read(self._feedback, obs)
         arm = self._arm(action)
         if self._feedback in SIZES:
-            reward **= POWER  # sizes are heavy-tailed; their roots rank nodes in fewer rounds
+            reward **= SIZE_POWER
         elif self._feedback not in BUILT_IN:
             self._low, self._high = min(self._low, reward), max(self._high, reward)
 

@@ -23,18 +23,17 @@ def paper_policies(model: str, feedback: str) -> list[str]:
 
 
 def cell(model: str, preset: str, feedback: str, options: argparse.Namespace) -> str:
-    task = f"InfluenceMax-{model}-{feedback}-v0"
     rivals = paper_policies(model, feedback)
     runs = compare(
-        task,
+        f"InfluenceMax-{model}-{feedback}-v0",
         ["adaptive", *rivals],
         settings={"preset": preset},
         seeds=options.seeds,
         horizon=options.horizon,
         jobs=options.jobs,
-        out=options.out / f"{model}-{preset}-{options.horizon}",
+        out=options.out / f"{model}-{preset}-{feedback}-{options.horizon}",
     ).runs
-    runs = runs[(runs.env == task) & (runs.seed < options.seeds)]
+    runs = runs[runs.seed < options.seeds]  # the folder may hold more
     shares = (1 - runs.score).groupby(runs.agent)
     means, errors = shares.mean(), shares.sem()
     return f"{means['adaptive']:.3f} ± {errors['adaptive']:.3f} / {means[rivals].min():.2f}"
