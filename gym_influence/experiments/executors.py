@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import logging
 import os
 import signal
 import threading
@@ -217,8 +218,15 @@ class ClusterExecutor(Executor):
                 raise ValueError(f"worker {worker} lacks gym-influence; install {release()} there")
 
     def close(self) -> None:
-        if self._owns_client:
+        if not self._owns_client:
+            return
+        # A client that lost its scheduler logs the traceback of its attempt to reconnect.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
             self._client.close()
+        finally:
+            logger.disabled = was_disabled
 
 
 @functools.cache

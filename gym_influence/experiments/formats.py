@@ -1,6 +1,7 @@
 """Write tables for terminals, Markdown, LaTeX and spreadsheets."""
 
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
@@ -14,6 +15,7 @@ from gym_influence.experiments.tables import Cell, Table
 
 _UNLIMITED = 10_000
 _PLAIN_WIDTH = 100
+_MINUS = re.compile(r"(?<=[ {}])-(?=\d)")
 
 
 def show(console: Console, table: Table) -> None:
@@ -102,7 +104,8 @@ def markdown(tables: Sequence[Table], notes: Sequence[str]) -> str:
 def latex(tables: Sequence[Table], notes: Sequence[str]) -> str:
     def line(cells: Sequence[Cell]) -> str:
         escaped = (cell._replace(detail=text.latex(cell.detail)) for cell in cells)
-        return " & ".join(_joined(cell, text.latex, r"\textbf{%s}") for cell in escaped) + r" \\"
+        joined = " & ".join(_joined(cell, text.latex, r"\textbf{%s}") for cell in escaped)
+        return _MINUS.sub("$-$", joined) + r" \\"
 
     lines = [r"% Needs \usepackage{booktabs}.", *(f"% {text.latex(note)}" for note in notes)]
     for table in tables:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 from gym_influence.experiments import tables
 from gym_influence.experiments.results import Results, random_regret
@@ -95,12 +95,17 @@ def _compact_ticks(axis: Any, largest: float) -> None:
         axis.set_major_formatter(EngFormatter(sep=""))
 
 
-def plot_regret(ax: Axes, results: Results, env: str) -> Axes:
-    """Draw each agent's mean cumulative regret, with a 95% band."""
+def plot_regret(ax: Axes, results: Results, env: str, log: bool = False) -> Axes:
+    """Draw each agent's mean cumulative regret, with a 95% band.
+
+    A logarithmic scale separates the good agents. It cannot show those with no regret.
+    """
     styles, curves = _styles(results), results.curves[results.curves["env"] == env]
-    agents = tables.ranked(results, env)["agent"].tolist()[
-        ::-1
-    ]  # the legend reads as the lines lie
+    ranked = tables.ranked(results, env)
+    if log:
+        ranked = ranked[ranked["regret"] > 0]
+        ax.set(yscale="log", ylim=(ranked["regret"].min() / 3, ranked["regret"].max() * 1.5))
+    agents = ranked["agent"].tolist()[::-1]  # the legend reads as the lines lie
     for place, agent in enumerate(agents):
         own = curves[curves["agent"] == agent].pivot(index="seed", columns="round", values="regret")
         rounds, (mean, half_width) = own.columns.to_numpy(), mean_band(own)
@@ -110,9 +115,15 @@ def plot_regret(ax: Axes, results: Results, env: str) -> Axes:
         ax.fill_between(
             rounds, low, mean + half_width, color=styles[agent]["color"], alpha=0.18, lw=0
         )
-    ax.set(xlabel="Round", ylabel="Cumulative regret", title=printable(env), xlim=(0, None))
+    label = "Cumulative regret, log scale" if log else "Cumulative regret"
+    ax.set(xlabel="Round", ylabel=label, title=printable(env), xlim=(0, None))
     _compact_ticks(ax.xaxis, results.tasks[env]["horizon"])
-    _compact_ticks(ax.yaxis, ax.get_ylim()[1])
+    if not log:
+        _compact_ticks(ax.yaxis, ax.get_ylim()[1])
+    else:  # the default labels are mathematics, which the style does not parse
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=99))
+        ax.yaxis.set_major_formatter(EngFormatter(sep="") if ax.get_ylim()[0] >= 1 else "{x:g}")
+        ax.yaxis.set_minor_formatter(NullFormatter())
     return ax
 
 
@@ -163,11 +174,14 @@ def plot_tracking(ax: Axes, task: dict[str, Any]) -> Axes:
     return ax
 
 
-def regret_figure(results: Results, env: str) -> Figure:
-    agents = results.summary.loc[results.summary["env"] == env, "agent"]
+def regret_figure(results: Results, env: str, log: bool = False) -> Figure | None:
+    rows = results.summary[results.summary["env"] == env]
+    if log and not (rows["regret"] > 0).any():
+        return None
+    agents = rows["agent"]
     columns = 3 if max(len(_label(agent)) for agent in agents) <= 15 else 2
     figure = Figure((_WIDTH, 3.7 + 0.25 * math.ceil(len(agents) / columns)), layout="constrained")
-    lines = plot_regret(figure.subplots(), results, env).get_lines()
+    lines = plot_regret(figure.subplots(), results, env, log).get_lines()
     # Explicit labels: Matplotlib would hide a name that starts with an underscore.
     legend = figure.legend(
         lines, ["-"] * len(lines), loc="outside lower center", ncols=columns, columnspacing=1.2

@@ -60,6 +60,7 @@ def _write_figures(results: Results, store: Store) -> dict[tuple[str, str | None
             save(plots.score_figure(results, first_only=True), "headline")
         for env in results.summary["env"].unique():
             save(plots.regret_figure(results, env), "regret", env)
+            save(plots.regret_figure(results, env, log=True), "log-regret", env)
             save(plots.tracking_figure(results, env), "feedback", env)
     return images
 

@@ -54,7 +54,7 @@ def test_users_names_stay_text_everywhere(tmp_path, figures):
     assert "script" not in page.tags
     assert all(text.printable(name) in page.text for name in [*NAMES, NODE])
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
-    assert sum(address.startswith("data:image/png") for address in page.addresses) == 3
+    assert sum(address.startswith("data:image/png") for address in page.addresses) == 4
     assert "MODULE:FACTORY" in page.text
 
     for path in folder.glob("*.csv"):
@@ -106,4 +106,4 @@ def test_the_page_fits_a_phone_and_a_desktop_and_fetches_nothing(tmp_path, figur
     command = ["chromium", *(f"--{flag}" for flag in flags.split())]
     command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=240, check=True).stdout
-    assert "<title>0,0,3 0,0,3</title>" in dom
+    assert "<title>0,0,4 0,0,4</title>" in dom
