@@ -125,7 +125,7 @@ def main() -> None:
             settings={"preset": preset, "labels": "reshuffled"},
             jobs=1,
         )
-        print(results)
+        print(f"\n{preset.capitalize()} preset\n{results}")
 
 
 if __name__ == "__main__":
