@@ -13,6 +13,7 @@ from gym_influence.experiments.text import count
 MISSING = "–"
 _SHOWN_NODES = 3
 _LEAST_SHARE = 0.01
+_ROUGH_TRUTH = 0.01
 
 
 class Cell(NamedTuple):
@@ -219,6 +220,11 @@ def notes(results: Results) -> list[str]:
             said.append(
                 f"{env} has no score: its best node is no more influential than the average one, "
                 "within sampling error, so a random player has no regret to compare with."
+            )
+        elif (error := task["best_stderr"] / (task["best"] - task["mean"])) > _ROUGH_TRUTH:
+            said.append(
+                f"The ground truth of {env} is rough: the standard error of its best influence is "
+                f"{error:.0%} of the gap to the mean. The intervals leave that out."
             )
         if task["reward"] == "influence":
             said.append(

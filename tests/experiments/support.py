@@ -2,6 +2,7 @@
 
 import functools
 import time
+import warnings
 
 import pandas as pd
 import pytest
@@ -18,6 +19,7 @@ compare = functools.partial(experiments.compare, horizon=60, seeds=3, jobs=1)
 @pytest.fixture(autouse=True)
 def estimates(monkeypatch):
     """Make ground truth rough and quick, and list the models that it was computed for."""
+    warnings.filterwarnings("ignore", "The ground truth of this model is rough")
     models = []
 
     def rough(model):

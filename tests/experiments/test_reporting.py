@@ -11,7 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from gym_influence.experiments import plots, text
-from tests.experiments.players import Constant
+from tests.experiments.players import GlobalDice
 from tests.experiments.support import KARATE, compare
 
 NAMES = [
@@ -44,7 +44,7 @@ class Page(HTMLParser):
 def test_users_names_stay_text_everywhere(tmp_path, figures):
     folder = tmp_path / "deep" / "er" / "out"
     settings = {"graph": nx.star_graph([NODE, "x", "y"]), "p": 0.5}
-    results = compare(KARATE, dict.fromkeys(NAMES, Constant), settings=settings, out=folder)
+    results = compare(KARATE, dict.fromkeys(NAMES, GlobalDice), settings=settings, out=folder)
     assert results.summary["agent"].tolist() == NAMES
     assert len({path.name.lower() for path in folder.glob("runs/*/*")}) == len(NAMES)
     assert all(folder in path.parents for path in tmp_path.rglob("*.json"))
@@ -107,3 +107,11 @@ def test_the_page_fits_a_phone_and_a_desktop_and_fetches_nothing(tmp_path, figur
     command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "probe.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=240, check=True).stdout
     assert "<title>0,0,4 0,0,4</title>" in dom
+
+
+def test_a_rough_ground_truth_is_pointed_out():
+    results = compare(KARATE, "random")
+    task = results.tasks[KARATE]
+    for share, is_rough in ((0.005, False), (0.05, True)):
+        task["best_stderr"] = share * (task["best"] - task["mean"])
+        assert ("is rough" in repr(results)) == is_rough
