@@ -41,10 +41,12 @@ class Lab:
 
     def play(self, env: gymnasium.Env, policy: str, alpha: float = ALPHA):
         """Return the actions and the candidates of each seed."""
-        actions, candidates = [], []
+        feedback, actions, candidates = env.unwrapped.feedback, [], []
+        # Left alone, Local UCB would censor again at its own ⌈log T⌉.
+        params = {"K": feedback.K} if feedback.name == "Censored" else {}
         for seed in range(self.seeds):
             env.reset(seed=seed)
-            agent = agents.make(policy, env, seed=self.seeds + seed, alpha=alpha)
+            agent = agents.make(policy, env, seed=self.seeds + seed, alpha=alpha, **params)
             actions.append([])
             for _ in range(env.unwrapped.horizon):
                 actions[-1].append(action := agent.act())

@@ -160,7 +160,7 @@ class ChungLu(Model):
 
 
 def _checked_weights(weights: Any) -> np.ndarray:
-    if hasattr(weights, "__len__") and getattr(weights, "ndim", 1):
+    if hasattr(weights, "__len__") and getattr(weights, "shape", None) != ():
         whole_number("The number of weights, n", len(weights), 1, MAX_LISTED_NODES)
     values = non_negative_array("weights", weights)
     if values.ndim != 1:

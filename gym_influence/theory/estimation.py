@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gym_influence.models import Model
-from gym_influence.models.variates import new_stream
+from gym_influence.models.variates import below, new_stream
 
 
 class _Stage(NamedTuple):
@@ -29,6 +29,7 @@ _DRAWS_TO_TRUST = 5_000
 _SIZES_AT_ONCE = 1 << 20
 _STANDARD_ERRORS = 4.0
 _MOST_RIVALS = 16
+_LARGE, _SHORT_SEARCHES, _WHOLE_SEARCHES = 300, 100_000, 32
 # Keeps these draws apart from those of an environment that was given the same seed.
 _STREAM_TAG = 0x7472757468
 
@@ -42,9 +43,10 @@ class Estimate(NamedTuple):
 
 
 class _Tally:
-    """Running means and standard errors of several quantities."""
+    """Running means and standard errors of groups, each sample a mean over a group's `runs`."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, runs: np.ndarray) -> None:
+        count, self._runs = len(runs), runs
         self.draws = np.zeros(count)
         self.means = np.zeros(count)
         self._squares = np.zeros(count)
@@ -58,8 +60,10 @@ class _Tally:
         self.draws[which] += new
 
     def errors(self, which: np.ndarray | slice = slice(None)) -> np.ndarray:
-        draws = self.draws[which]
-        return np.sqrt(self._squares[which] / np.maximum(draws * (draws - 1), 1))
+        draws, squares = self.draws[which], self._squares[which]
+        # A node that joined the giant in every draw may still miss it: allow for one such draw.
+        unseen = (squares > 0) * (self.means[which] - 1) / self._runs[which]
+        return np.sqrt((squares + unseen**2) / np.maximum(draws * (draws - 1), 1))
 
 
 class _Survey:
@@ -111,6 +115,27 @@ class _Survey:
             affordable = max(math.ceil((budget - spent) * drawn / spent), stage.least_draws - drawn)
             batch = min(most, drawn, affordable)
 
+    def stratified(self, group: int) -> tuple[float, float]:
+        """Return a group's influence and its error, for when whole components are dear.
+
+        Many short searches tell how often a component is large, and a few whole ones how large.
+        """
+        members = self.starts[:-1][self.group_of == group]
+        count = max(int(_SHORT_SEARCHES * self._effort), _DRAWS_TO_TRUST)
+        roots = members[np.arange(count) * len(members) // count].tolist()
+        short = np.array([self._sampler.explore(root, _LARGE, self._stream)[1] for root in roots])
+        share = float(np.mean(short >= _LARGE))
+        if share < 1 / 4:
+            return math.nan, math.inf
+        whole: list[int] = []
+        while len(whole) < _WHOLE_SEARCHES:
+            root = int(members[below(self._stream, len(members))])
+            size = self._sampler.explore(root, int(self.starts[-1]), self._stream)[1]
+            whole += [size] * (size >= _LARGE)
+        sizes = np.where(short < _LARGE, short, np.mean(whole))
+        variance = sizes.var() / len(sizes) + share**2 * np.var(whole, ddof=1) / len(whole)
+        return float(sizes.mean()), math.sqrt(variance)
+
 
 def _leaders(tally: _Tally, groups: np.ndarray) -> np.ndarray:
     """Return those of `groups` that may still be the best."""
@@ -120,7 +145,7 @@ def _leaders(tally: _Tally, groups: np.ndarray) -> np.ndarray:
 
 def _race(survey: _Survey) -> int:
     """Pick the best group, by successive halving among those that a pilot leaves in doubt."""
-    tally = _Tally(len(survey.everyone))
+    tally = _Tally(survey.runs)
     survey.draw(tally, survey.everyone, _PILOT)
     field = _leaders(tally, survey.everyone)
     heats = max(1, math.ceil(math.log2(len(field))))
@@ -131,9 +156,10 @@ def _race(survey: _Survey) -> int:
     return int(field[0])
 
 
-def _interpolate(survey: _Survey, tally: _Tally) -> tuple[np.ndarray, np.ndarray]:
+def _interpolate(
+    survey: _Survey, means: np.ndarray, errors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Give each run the value on the line through the two nearest groups' centres."""
-    means, errors = tally.means, tally.errors()
     own = survey.group_of
     if len(means) == 1:
         return means[own], errors[own]
@@ -154,7 +180,7 @@ def estimate_influence(model: Model, seed: int, effort: float) -> Estimate:
     survey = _Survey(model, seed, effort)
     winner = _race(survey) if len(survey.everyone) > 1 else 0
 
-    tally, overall = _Tally(len(survey.everyone)), _Tally(1)
+    tally, overall = _Tally(survey.runs), _Tally(survey.runs.sum(keepdims=True))
     survey.draw(
         tally,
         survey.everyone,
@@ -167,7 +193,14 @@ def estimate_influence(model: Model, seed: int, effort: float) -> Estimate:
         rivals = rivals[np.argsort(-tally.means[rivals], kind="stable")[:_MOST_RIVALS]]
         survey.draw(tally, np.union1d(rivals, winner), stage)
 
-    values, errors = _interpolate(survey, tally)
+    means, errors = tally.means.copy(), tally.errors()
+    is_rough = errors[winner] > 2 * _FINALS[-1].precision * survey.gap(tally)
+    if is_rough and len(means) > 1 and means[winner] > _LARGE:
+        mean, error = survey.stratified(winner)
+        if error < errors[winner]:
+            means[winner], errors[winner] = mean, error
+
+    values, errors = _interpolate(survey, means, errors)
     members = np.flatnonzero(survey.group_of == winner)
     best_run = int(members[values[members].argmax()])
     best = values[best_run]

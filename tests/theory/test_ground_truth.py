@@ -12,7 +12,7 @@ from gym_influence import models
 from gym_influence.labels import Labels
 from gym_influence.models import SBM, Kernel, Network
 from gym_influence.models.variates import new_stream
-from gym_influence.theory import estimate_ground_truth, rank_agreement
+from gym_influence.theory import BranchingProcess, estimate_ground_truth, rank_agreement
 from tests import reference
 from tests.test_exactness import SMALL
 
@@ -84,6 +84,16 @@ def test_noise_does_not_inflate_best_and_errors_are_honest():
     assert abs(scores.mean()) < 0.55
     assert 0.65 < scores.std() < 1.4
     assert not any(truth.informative for truth in truths)
+
+
+def test_best_counts_rare_misses_of_the_giant_when_draws_are_few():
+    # The best node misses the giant once in 140 draws, and this effort affords about 40.
+    model = models.ChungLu(n=200_000)
+    rho = BranchingProcess(model).survival(np.arange(model.n))
+    for seed in range(3):
+        truth = estimate_ground_truth(model, seed=seed, effort=0.02)
+        assert abs(truth.best - rho[truth.best_action] * rho.sum()) < 3 * truth.best_stderr
+        assert truth.best_stderr < 0.005 * (truth.best - truth.mean)
 
 
 def test_pooling_respects_a_jump_in_the_kernel():
