@@ -116,7 +116,7 @@ def main() -> None:
         return TrainedPolicy(model, wrap, seed=seed)
 
     # The second preset shows how much of what was learnt holds for the first alone.
-    for preset in ("supercritical", "subcritical"):
+    for preset in ["supercritical"] if quick else ["supercritical", "subcritical"]:
         results = compare(
             ENV_ID,
             [meta_rl, "adaptive", "thompson", "d-ucb", "random"],
