@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents import _checks
-from agents._feedback import DEGREE, INDICATOR, SIZES
+from agents._feedback import BUILT_IN, DEGREE, INDICATOR, SIZES
 from agents.adaptive import Adaptive
 from agents.base import Agent, Learner
 from agents.d_ucb import DUCB
@@ -170,6 +170,8 @@ def make(
             f"{name} needs {' or '.join(entry.feedbacks)} feedback, not {game.feedback}; "
             f"these fit: {', '.join(names(game.feedback))}"
         )
+    if name in ("thompson", "adaptive") and game.feedback not in BUILT_IN:
+        _require_one_number(name, env)
     _check_parameters(name, entry, params)
     return entry.build(game, **params)
 
@@ -199,6 +201,15 @@ def _read_game(env: Any, seed: int | np.integer | None, alpha: float) -> _Game:
         seed=seed,
         rng=_checks.generator(seed),
     )
+
+
+def _require_one_number(name: str, env: Any) -> None:
+    shape = getattr(getattr(env.unwrapped, "observation_space", None), "shape", (1,))
+    if math.prod(shape) != 1:
+        raise ValueError(
+            f"{name} needs an observation of one number, not of shape {shape}; "
+            "these fit: random and the Stable-Baselines3 learners"
+        )
 
 
 def _check_parameters(name: str, entry: _Entry, params: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Collection
 from typing import Any
 
@@ -24,7 +25,7 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
 def real_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_number or not math.isfinite(value) or not low <= value <= high:
+    if not is_number or not low <= value <= min(high, sys.float_info.max):
         span = f"in [{low:g}, {high:g}]" if high < math.inf else f"of at least {low:g}"
         raise ValueError(f"{name} must be a finite number {span}, not {value!r}.")
     return float(value)
@@ -34,8 +35,10 @@ def non_negative_array(name: str, value: Any) -> np.ndarray:
     """Return a float copy of `value`, with every entry finite and at least 0."""
     try:
         array = np.array(value, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must hold numbers only, in rows of equal length.") from None
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(
+            f"{name} must hold finite numbers only, in rows of equal length."
+        ) from None
     for faulty, demand in ((~np.isfinite(array), "be finite"), (array < 0, "not be negative")):
         if faulty.any():
             index = tuple(int(i) for i in np.argwhere(faulty)[0])
@@ -45,6 +48,8 @@ def non_negative_array(name: str, value: Any) -> np.ndarray:
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if isinstance(value, type):
+        raise ValueError(f"{name} must be an instance, such as {value.__name__}(), not the class.")
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"Unknown {name} {value!r}. Choose from: {', '.join(choices)}.")
     return value

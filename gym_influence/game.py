@@ -68,6 +68,7 @@ class Game:
 
         self.n = int(self.model.n)
         self.budget = whole_number("The feedback's budget", self.feedback.budget, 1, 2**31)
+        _check_observation(self.feedback, self.n)
         self.search_limit = self.n if self.hidden_reward else min(self.budget, self.n)
         labels = labels or self.model.default_labels
         self.reshuffles = labels == "reshuffled"
@@ -113,6 +114,19 @@ class Game:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.sampler = self.model.sampler()
+
+
+def _check_observation(feedback: Feedback, n: int) -> None:
+    """Try the feedback on an isolated node."""
+    if feedback.ordered:
+        observation = feedback.observe(None, 1, np.append(0, np.full(feedback.budget - 1, -1)))
+    else:
+        observation = feedback.observe(0, 1, None)
+    if np.shape(observation) != feedback.space(n).shape:
+        raise ValueError(
+            f"{feedback.name} observes arrays of shape {np.shape(observation)}, but its space has "
+            f"shape {feedback.space(n).shape}. Define `observe` to match."
+        )
 
 
 def _build_model(

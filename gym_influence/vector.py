@@ -79,9 +79,21 @@ class InfluenceMaxVectorEnv(VectorEnv):
         self._observations = np.tile(self.single_observation_space.low, (self.num_envs, 1))
         self._has_reset = False
 
+    @property
+    def labels(self) -> tuple[Labels, ...]:
+        """Each copy's current numbering of the nodes."""
+        return tuple(map(self._labels, range(self.num_envs)))
+
+    @property
+    def node_names(self) -> tuple[Sequence[Any] | None, ...]:
+        """Each copy's names by action, as a single environment gives them."""
+        return tuple(map(self._game.node_names, self.labels))
+
     def ground_truth(self, copy: int = 0) -> GroundTruth:
         """Return the ground truth under one copy's current labels."""
-        return self._game.ground_truth(self._labels(copy))
+        return self._game.ground_truth(
+            self._labels(whole_number("copy", copy, 0, self.num_envs - 1))
+        )
 
     def reset(
         self,
@@ -101,8 +113,10 @@ class InfluenceMaxVectorEnv(VectorEnv):
             seeds = range(int(seed), int(seed) + self.num_envs)
         else:
             seeds = [None] * self.num_envs if seed is None else seed
-        if len(seeds) != self.num_envs:
-            raise ValueError(f"Give one seed, or one for each of the {self.num_envs} copies.")
+        if np.shape(np.array(seeds, dtype=object)) != (self.num_envs,) or not all(
+            isinstance(each, int | np.integer | None) for each in seeds
+        ):
+            raise ValueError(f"Give one integer seed, or one for each of {self.num_envs} copies.")
         for copy in np.flatnonzero(mask).tolist():
             if (copy_seed := seeds[copy]) is not None:
                 self._rngs[copy] = seeding.np_random(int(copy_seed))[0]

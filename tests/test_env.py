@@ -5,6 +5,7 @@ import pytest
 from gymnasium.error import ResetNeeded
 from gymnasium.spaces import Box
 
+import agents
 from gym_influence.env import InfluenceMaxEnv
 from gym_influence.feedback import Feedback
 from gym_influence.models import SBM
@@ -131,6 +132,14 @@ def test_a_feedback_of_ones_own():
 
     env = started("Network", feedback=DegreeAndSize(), p=1)
     assert env.step(0)[0].tolist() == [16, 5]
+    with pytest.raises(ValueError, match="one number"):
+        agents.make("thompson", env)
     envs = gymnasium.make_vec("InfluenceMax-Network-v0", 2, feedback=DegreeAndSize(), p=1)
     envs.reset()
     assert envs.step([0, 11])[1].tolist() == [21, 6]
+
+    del DegreeAndSize.observe
+    with pytest.raises(ValueError, match=r"shape \(1,\)"):
+        started(feedback=DegreeAndSize())
+    with pytest.raises(ValueError, match="instance"):
+        started(feedback=DegreeAndSize)

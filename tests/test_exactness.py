@@ -65,6 +65,7 @@ SMALL = {
     "sbm with p=0 and p=1": sbm([2, 1, 3], [[6, 2, 0], [2, 0, 4.5], [0, 4.5, 1]]),
     "chung-lu": chung_lu([1.6, 0.4, 1.0, 0.7, 1.2]),
     "chung-lu near p=1": chung_lu([0.9, 4.0, 1.2499, 0.0, 0.3]),
+    "chung-lu with a hub": chung_lu([7.0, 0.7, 0.3, 0.5, 0.1]),
     "kronecker": kronecker(2, 0.9, 0.45, 0.6),
     "kronecker with zeta=1": kronecker(2, 1.0, 0.7, 0.2),
     "kronecker with beta=1": kronecker(2, 0.3, 1.0, 0.4),

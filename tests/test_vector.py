@@ -80,10 +80,22 @@ def test_a_pickled_vector_environment_continues_identically():
     assert data_equivalence(steps, [twin.step(ACTIONS) for _ in range(6)], exact=True)
 
 
+def test_each_copy_has_its_own_labels():
+    envs = gymnasium.make_vec(ID, 3, labels="reshuffled", p=1)
+    envs.reset(seed=0)
+    hubs = [names.index(33) for names in envs.node_names]
+    assert hubs == [labels.to_actions(33) for labels in envs.labels]
+    assert len(set(hubs)) > 1
+    assert envs.step(hubs)[1].tolist() == [17] * 3
+
+
 def test_bad_calls_are_refused():
     envs = gymnasium.make_vec(ID, 3, autoreset_mode="Disabled", horizon=1)
     with pytest.raises(ResetNeeded):
         envs.step(ACTIONS)
+    for seed in (1.5, [1, 2], [1.5, 2, 3]):
+        with pytest.raises(ValueError, match="integer seed"):
+            envs.reset(seed=seed)
     envs.reset(seed=0)
     for actions, message in (([0, 1], "3 actions"), ([0, 1, 34], "34"), ([0, 1, 0.5], "integers")):
         with pytest.raises(ValueError, match=message):

@@ -12,10 +12,6 @@ _NAME = r"[^\W\d]\w*(?:\.[^\W\d]\w*)*"
 _REFERENCE = re.compile(rf"(?P<module>.+\.py|{_NAME}):(?P<attribute>{_NAME})")
 
 
-def is_reference(text: Any) -> bool:
-    return isinstance(text, str) and _REFERENCE.fullmatch(text) is not None
-
-
 def resolve(reference: str) -> Any:
     """Import ``module:attribute`` or ``path/to/file.py:attribute``.
 

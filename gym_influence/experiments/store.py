@@ -245,6 +245,8 @@ def _task_conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     if old["feedback"] == new["feedback"] and old["feedback_digest"] != new["feedback_digest"]:
         return "the feedback's code or data differs"
     key = next((key for key in _TASK_IDENTITY if old[key] != new[key]), None)
+    if key is None and old["model_code_digest"] != new["model_code_digest"]:
+        return "the model's code or data differs"
     if key != "model_digest":
         return key and f"{key} was {old[key]}, not {new[key]}"
     for setting in {**old["settings"], **new["settings"]}:

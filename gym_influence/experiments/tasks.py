@@ -8,7 +8,7 @@ from typing import Any
 import gymnasium
 
 from gym_influence.experiments import checks, fingerprints, imports
-from gym_influence.models import Network
+from gym_influence.models import Kernel, Network
 from gym_influence.registration import ENV_IDS
 
 DEFAULT_ENV_ID = "InfluenceMax-SBM-v0"
@@ -42,6 +42,9 @@ def build(
     ):
         raise TypeError(f"settings must map argument names to values, got {settings!r}")
     settings = dict(settings or {})
+    for key in ("model", "feedback"):
+        if isinstance(settings.get(key), str):
+            raise ValueError(f"the id sets the {key}; `gym-influence list` shows all ids")
     stated = settings.pop("horizon", horizon)
     if horizon is not None and stated != horizon:
         raise ValueError(f"the horizon is given as {horizon} and, in the settings, as {stated}")
@@ -65,6 +68,7 @@ def build(
         "model": model.name,
         "n": int(model.n),
         "model_digest": model.digest,
+        "model_code_digest": _code_digest(model),
         "feedback": feedback.name,
         "feedback_digest": fingerprints.digest(feedback) if is_custom else None,
         "K": None if feedback.K is None else int(feedback.K),
@@ -97,6 +101,16 @@ def _make(env_id: str, arguments: dict[str, Any]) -> Any:
         raise foreign
     env.spec = None  # it holds a second copy of the settings, which need not travel to workers
     return env
+
+
+def _code_digest(model: Any) -> str | None:
+    """Fingerprint a user's probability function, which the model's own digest can only probe."""
+    if fingerprints.is_users(type(model).__module__):
+        return fingerprints.digest([type(model), model.__getstate__()])
+    presets = [preset.get("kappa") for preset in Kernel.presets.values()]
+    if isinstance(model, Kernel) and model.kappa not in presets:
+        return fingerprints.digest(model.kappa)
+    return None
 
 
 def _network(model: Any) -> dict[str, Any] | None:

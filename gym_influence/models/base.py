@@ -14,8 +14,10 @@ from gym_influence.models.sampler import Sampler
 from gym_influence.models.thinning import PairFunction, ThinningSampler
 
 MAX_LISTED_NODES = 10**7
-_QUADRATURE_POINTS = 1024
-_PAIRS_AT_ONCE = 1 << 16
+# What one survey of a probability function may spend.
+EVALUATIONS = 10**8
+_MOST_CELLS = 1024
+_SCATTERED_PAIRS = 1 << 16
 
 
 class Pooling(NamedTuple):
@@ -39,7 +41,7 @@ class Offspring(NamedTuple):
     """The operator T of the paper's Poisson branching process, on types of nodes.
 
     For f, one number for each type, ``apply(f)`` is T f by type and ``at(nodes, f)`` is T f at
-    the given nodes. Like the paper's, the process lets a node beget its own type.
+    the given nodes.
     """
 
     counts: np.ndarray
@@ -51,6 +53,12 @@ class Offspring(NamedTuple):
         cls, counts: np.ndarray, apply: Callable[..., Any], type_of: Callable[..., Any]
     ) -> "Offspring":
         return cls(counts, apply, lambda nodes, f: apply(f)[type_of(nodes)])
+
+
+class _Cells(NamedTuple):
+    middles: np.ndarray
+    counts: np.ndarray
+    matrix: np.ndarray  # the mean number of neighbours that a node of one cell has in another
 
 
 def sha256_of(*parts: Any) -> str:
@@ -80,6 +88,25 @@ class Model(ABC):
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     default_labels: ClassVar[str] = "shuffled"
 
+    def __init_subclass__(cls) -> None:
+        if (
+            "probability" in vars(cls)
+            and "sampler" not in vars(cls)
+            and cls.sampler != Model.sampler
+        ):
+            raise TypeError(
+                f"{cls.__name__} inherits a compiled sampler that would ignore its `probability`. "
+                "Subclass Model itself."
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what is cached, which can be large."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), functools.cached_property)
+        }
+
     @abstractmethod
     def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         """Return P[i, j] for two integer arrays. No graph has loops, whatever i = j gives."""
@@ -98,69 +125,86 @@ class Model(ABC):
         checked = indices("nodes", nodes, self.n)
         return self._expected_degree(checked.ravel()).reshape(checked.shape)
 
+    def ranking_degrees(self, nodes: np.ndarray) -> np.ndarray:
+        """Return `expected_degree`, or a quick estimate where each node would cost n."""
+        if type(self)._expected_degree is not Model._expected_degree:
+            return self._expected_degree(nodes)
+        return np.interp(nodes, self._cells.middles, self._cells.matrix.sum(axis=1))
+
     def highest_degree_node(self) -> int:
         """Return a node of highest expected degree. A function is searched on a grid."""
-        nodes = np.unique(np.linspace(0, self.n - 1, 10_000).astype(np.int64))
-        cells, counts = self._quadrature()
-        degrees = self._sums(nodes, cells, counts) - self.probability(nodes, nodes)
-        return int(nodes[degrees.argmax()])
+        cells = self._cells
+        leading = cells.middles[np.argsort(-cells.matrix.sum(axis=1), kind="stable")[:4]]
+        nodes = np.append([0, self.n - 1], leading)
+        return int(nodes[self._expected_degree(nodes).argmax()])
 
     @functools.cached_property
     def spectral_radius(self) -> float:
         """The growth of the branching process in one generation: above 1 is supercritical."""
-        cells, counts = self._quadrature()
-        scale = np.sqrt(counts)
-        return float(np.linalg.eigvalsh(scale[:, None] * self._block(cells, cells) * scale)[-1])
+        scale = np.sqrt(self._cells.counts)
+        return float(np.linalg.eigvalsh(scale[:, None] * self._cells.matrix / scale)[-1])
 
     @functools.cached_property
     def digest(self) -> str:
         """A fingerprint of the distribution."""
         # A function can only be probed. Single precision hides its rounding across machines.
-        values = self.probability(*self._probe_pairs())
+        with np.errstate(divide="ignore", invalid="ignore"):  # the diagonal may be singular
+            values = self.probability(*self._probe_pairs())
         return sha256_of(self.name, int(self.n), np.asarray(values, dtype=np.float32))
 
     def sampler(self) -> Sampler:
         n = whole_number("n", self.n, 1, MAX_LISTED_NODES)
         bound = real_number("max_probability", self.max_probability, 0, 1)
-        return ThinningSampler(PairFunction("probability", self.probability, bound, 1.0, False), n)
+        return ThinningSampler(
+            PairFunction("probability", self.probability, "max_probability", bound, 1.0, False), n
+        )
 
     def pooling(self) -> Pooling:
         nodes = np.arange(self.n)
         return Pooling.of_single_nodes(nodes, nodes)
 
     def offspring(self) -> Offspring:
-        cells, counts = self._quadrature()
-        matrix = self._block(cells, cells) * counts
-        return Offspring(counts, matrix.dot, lambda nodes, f: self._sums(nodes, cells, counts * f))
+        middles, counts, matrix = self._cells
+        return Offspring(counts, matrix.dot, lambda nodes, f: np.interp(nodes, middles, matrix @ f))
 
     def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
-        totals = self._sums(nodes, np.arange(self.n), np.ones(self.n))
-        return totals - self.probability(nodes, nodes)
+        everyone = np.arange(self.n)
+        return np.array([self._block(node[None], everyone).sum() for node in nodes])
 
-    def _quadrature(self) -> tuple[np.ndarray, np.ndarray]:
-        """Cut the nodes into even cells; return the middle node and the size of each."""
-        cells = min(self.n, _QUADRATURE_POINTS)
+    @functools.cached_property
+    def _cells(self) -> _Cells:
+        """Cut the nodes into even cells, and sum the row of each cell's middle node by cell.
+
+        The sums are exact as far from the diagonal as the budget reaches, since narrow features
+        mostly lie there. Beyond that a cell's middle node stands for all of it.
+        """
+        cells = min(self.n, _MOST_CELLS)
         edges = np.arange(cells + 1) * self.n // cells
-        return (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges).astype(np.float64)
+        middles, counts = (edges[:-1] + edges[1:] - 1) // 2, np.diff(edges).astype(np.float64)
+        matrix = self._block(middles, middles) * counts
+        reach = max(1, EVALUATIONS // 2 // self.n)
+        for cell in range(cells if cells < self.n else 0):
+            first, stop = max(cell - reach, 0), min(cell + reach + 1, cells)
+            row = self._block(middles[cell, None], np.arange(edges[first], edges[stop]))[0]
+            matrix[cell, first:stop] = np.add.reduceat(row, edges[first:stop] - edges[first])
+        flows = counts[:, None] * matrix
+        return _Cells(middles, counts, (flows + flows.T) / 2 / counts[:, None])
 
     def _probe_pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """Return fixed pairs spread over all nodes: a grid with its edges, and a scatter."""
         grid = np.unique(np.linspace(0, self.n - 1, 129).astype(np.int64))
-        scatter = np.arange(_PAIRS_AT_ONCE)[:, None] * [0.7548776662466927, 0.5698402909980532] % 1
+        scatter = (
+            np.arange(_SCATTERED_PAIRS)[:, None] * [0.7548776662466927, 0.5698402909980532] % 1
+        )
         i, j = (scatter * self.n).astype(np.int64).T
         return np.append(np.repeat(grid, len(grid)), i), np.append(np.tile(grid, len(grid)), j)
 
     def _block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return P[rows, columns], with its zero diagonal."""
         i, j = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        return np.broadcast_to(self.probability(i, j), i.shape).reshape(len(rows), len(columns))
-
-    def _sums(self, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Return P[rows, columns] @ weights, a few rows at a time."""
-        step = max(1, _PAIRS_AT_ONCE // len(columns))
-        sums = np.empty(len(rows))
-        for start in range(0, len(rows), step):
-            sums[start : start + step] = self._block(rows[start : start + step], columns) @ weights
-        return sums
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = np.where(i == j, 0.0, self.probability(i, j))
+        return values.reshape(len(rows), len(columns))
 
 
 def preset_values(model: type[Model], preset: str, **given: Any) -> dict[str, Any]:

@@ -28,6 +28,7 @@ class _Layout(NamedTuple):
     total: float
     heaviest: float
     highest: float  # probability of any pair
+    hub: int  # the one node, if any, that is too heavy for the table: it would mostly hit itself
 
 
 @expands(_Layout)
@@ -52,6 +53,9 @@ def _expand(
         for position in range(start, head):
             weight = weights[np.uint64(queue[np.uint64(position)])]
             mass, heaviest = mass + weight, max(heaviest, weight)
+        for position in range(start, head if layout.hub >= 0 else start):
+            if uniform(stream) * n < weights[queue[position]] * layout.heaviest:
+                tail = reach(layout.hub, queue, tail, seen)
         hits = mass * layout.total / n
         for _ in range(poisson(stream, hits)):
             tail = reach(alias_draw(stream, table, 0, len(table)), queue, tail, seen)
@@ -127,9 +131,13 @@ class ChungLu(Model):
         return int(self.weights.argmax())
 
     def sampler(self) -> SearchSampler:
-        total = float(self.weights.sum())
-        table, heaviest = alias_table(self.weights), float(self.weights.max())
-        layout = _Layout(self.weights, table, total, heaviest, self.max_probability)
+        heaviest, listed = float(self.weights.max()), self.weights.copy()
+        hub = int(listed.argmax()) if heaviest * heaviest >= self.n else -1
+        if hub >= 0:
+            listed[hub] = 0
+        total = float(listed.sum())
+        table = alias_table(listed)
+        layout = _Layout(self.weights, table, total, heaviest, self.max_probability, hub)
         return SearchSampler(layout, self.n, (total / self.n) ** 2)
 
     def pooling(self) -> Pooling:

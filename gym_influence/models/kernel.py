@@ -7,10 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gym_influence._checks import real_number, whole_number
-from gym_influence.models.base import MAX_LISTED_NODES, Model, Pooling, preset_values
+from gym_influence.models.base import EVALUATIONS, MAX_LISTED_NODES, Model, Pooling, preset_values
 from gym_influence.models.thinning import PairFunction, ThinningSampler
-
-_PROBE_VALUES = 2 * 10**8
 
 
 def _one_less_max(height: float, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -56,7 +54,7 @@ class Kernel(Model):
             raise ValueError("A kappa of your own needs `bound`, the highest value that it takes.")
         self.bound = real_number("bound", values["bound"], 0)
         self.max_probability = min(self.bound / self.n, 1.0)
-        self._function = PairFunction("kappa", self.kappa, self.bound, float(self.n), True)
+        self._function = PairFunction("kappa", self.kappa, "bound", self.bound, float(self.n), True)
         self._probe()
 
     def probability(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
@@ -71,16 +69,21 @@ class Kernel(Model):
         return ThinningSampler(self._function, self.n)
 
     def pooling(self) -> Pooling:
-        """Pool neighbours whose rows of P differ by under 2% of a mean row, and never more.
+        """Pool neighbours whose rows of P differ by under 2% of a mean row.
 
         A node's position is the length of the path that the rows trace up to it, so a jump in
-        the kernel ends a group, and a rough kernel is not pooled at all.
+        the kernel ends a group, and a rough kernel is not pooled at all. Rows are whole up to
+        n = 10⁴, and probed at even steps beyond.
         """
-        probes = min(self.n, 2048, max(_PROBE_VALUES // self.n // 4, 32))
+        probes = min(self.n, max(EVALUATIONS // self.n, 32))
         columns = (2 * np.arange(probes) + 1) * self.n // (2 * probes)
         steps, total, chunk = np.zeros(self.n), 0.0, max(1, (1 << 16) // probes)
         for start in range(0, self.n, chunk):
-            rows = self._block(np.arange(max(start - 1, 0), min(start + chunk, self.n)), columns)
+            nodes = np.arange(max(start - 1, 0), min(start + chunk, self.n))
+            i, j = np.repeat(nodes, probes), np.tile(columns, len(nodes))
+            # With its diagonal, a row differs from the next only where the kernel does.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                rows = np.nan_to_num(self.probability(i, j), copy=False).reshape(-1, probes)
             steps[max(start, 1) : start + chunk] = np.abs(np.diff(rows, axis=0)).sum(axis=1)
             total += rows[1 if start else 0 :].sum()
         path = np.cumsum(steps) * (50 * self.n / total if total > 0 else 0)
@@ -99,7 +102,7 @@ class Kernel(Model):
             self.kappa(x.copy(), y.copy())
         except (TypeError, ValueError) as error:
             raise ValueError(
-                f"kappa must work on two NumPy arrays, but it raised: {error} "
-                "Use np.maximum and np.where in place of max and if."
+                "kappa(x, y) must work on two NumPy arrays, with np.maximum and np.where in place "
+                f"of max and if. It raised: {error}"
             ) from error
         self._function.checked(x, y)

@@ -177,9 +177,6 @@ class Network(Model):
     def offspring(self) -> Offspring:
         return Offspring.of_exact_types(np.ones(self.n), self._matrix.dot, lambda nodes: nodes)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_matrix"}
-
     def _expected_degree(self, nodes: np.ndarray) -> np.ndarray:
         return (self._matrix @ np.ones(self.n))[nodes]
 

@@ -60,8 +60,9 @@ class SBM(Model):
         self.sizes = sizes[sizes > 0]
         self.affinity = np.ascontiguousarray(matrix[np.ix_(sizes > 0, sizes > 0)])
         self._starts = np.append(0, np.cumsum(self.sizes))
-        # Only the diagonal of a one-node block, which no pair uses, can be above 1.
-        self._probabilities = np.minimum(self.affinity / self.n, 1.0)
+        self._probabilities = self.affinity / self.n
+        alone = np.flatnonzero(self.sizes == 1)
+        self._probabilities[alone, alone] = 0  # such a block has no pair within it
 
     def block_of(self, nodes: ArrayLike) -> np.ndarray:
         return np.searchsorted(self._starts, nodes, side="right") - 1

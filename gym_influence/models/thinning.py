@@ -28,6 +28,7 @@ class PairFunction(NamedTuple):
 
     name: str
     function: Callable[[np.ndarray, np.ndarray], Any]
+    bound_name: str
     bound: float
     scale: float
     positions: bool  # x_i is (i + 1) / n if set, and i itself if not
@@ -35,11 +36,11 @@ class PairFunction(NamedTuple):
     def checked(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Evaluate the function on two flat arrays, and refuse values that would bias a draw."""
         forward, backward = self.values(x, y), self.values(y, x)
-        mend = "Raise `bound` to the highest value."
+        too_high = f"is above {self.bound_name}={self.bound:g}, which must cover every value."
         for faulty, cause in (
             (~np.isfinite(forward), "is not finite."),
             (forward < 0, "is negative."),
-            (forward > self.bound * (1 + _TOLERANCE), f"is above bound={self.bound:g}. {mend}"),
+            (forward > self.bound * (1 + _TOLERANCE), too_high),
             (~(abs(forward - backward) <= _TOLERANCE * self.bound), None),
         ):
             if faulty.any():

@@ -37,7 +37,7 @@ def regime(model: Model) -> str:
 
 
 class BranchingProcess:
-    """A node of type i begets Poisson(P[i, j]) nodes of each type j, its own included.
+    """A node of type i begets Poisson(P[i, j]) nodes of each type j.
 
     Nodes are in the model's own order. The process works on the model's types: blocks, weights,
     the sparse P of a network, or 1,024 cells of a kernel. It never builds P.

@@ -70,9 +70,8 @@ def rank_agreement(model: Model, truth: GroundTruth) -> RankAgreement:
     from scipy.stats import spearmanr  # slow to load, and seldom needed
 
     nodes = np.unique(np.linspace(0, model.n - 1, _RANKED_NODES).astype(np.int64))
-    offspring = model.offspring()
-    degrees = offspring.at(nodes, np.ones(len(offspring.counts))) - model.probability(nodes, nodes)
-    degrees = degrees.astype(np.float32)  # equal degrees stay tied, whatever the order of a sum
+    # Single precision keeps equal degrees tied, whatever the order of a sum.
+    degrees = model.ranking_degrees(nodes).astype(np.float32)
     influence = truth.influence(truth.labels.to_actions(nodes))
     varies = truth.informative and np.ptp(degrees) > 0 and np.ptp(influence) > 0
     top = truth.labels.to_actions(model.highest_degree_node())

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gym_influence.experiments import RunsFailed, load, report, truth_files
+from gym_influence.experiments import RunsFailed, load, report, store, tasks, truth_files
 from gym_influence.experiments.fingerprints import digest
 from gym_influence.experiments.store import Store
+from gym_influence.models import Model
 from tests.experiments import players
 from tests.experiments.players import Constant
 from tests.experiments.support import KARATE, assert_same, compare
@@ -66,6 +67,26 @@ def test_a_network_is_known_by_its_content_not_its_path(tmp_path):
     first.write_text("1 2\n1 3\n1 4\n")
     with pytest.raises(ValueError, match="the network differs"):
         compare(KARATE, settings={"graph": first, "p": 0.5}, **options)
+
+
+def test_own_models_that_the_probe_cannot_tell_apart_have_different_records():
+    class Pair(Model):
+        n, max_probability = 2000, 0.5
+
+        def __init__(self, first):
+            self.first = first
+
+        def probability(self, i, j):
+            return 0.5 * ((i + j == 2 * self.first + 1) & (abs(i - j) == 1))
+
+    used = Pair(100)
+    assert used.spectral_radius >= 0  # what it has cached is no part of it
+    one, same, other = (
+        tasks.build(KARATE, {"model": model}).record for model in (Pair(100), used, Pair(199))
+    )
+    assert one["model_digest"] == other["model_digest"]
+    assert store._task_conflict(one, same) is None
+    assert "code or data" in store._task_conflict(one, other)
 
 
 def test_kernels_and_long_arrays_that_print_alike_are_told_apart(tmp_path):

@@ -28,6 +28,7 @@ HALVES = {"shares": [0.5, 0.5]}
         ("SBM", {"n": 10, "shares": [1], "affinity": 11}, "above 1"),
         ("SBM", {"n": 10**9 + 1}, "limit"),
         ("SBM", {"n": 10**400}, "limit"),
+        ("SBM", {"affinity": 10**400}, "finite"),
         ("SBM", {"n": 0}, "at least 1"),
         ("SBM", {"n": 100.5}, "whole number"),
         ("SBM", {"preset": "critical"}, "subcritical, decoy"),
@@ -71,6 +72,7 @@ def test_bad_arguments_are_refused_with_their_cause(model, settings, message):
         ("SBM", {"n": np.int32(10**9), "affinity": 10**9}, 10**9 - 1, 10**9),
         ("ChungLu", {"weights": [0, 0, 0]}, 0, 1),
         ("ChungLu", {"weights": [9.0]}, 0, 1),
+        ("ChungLu", {"weights": [1e9, 0, 0]}, 0, 1),
         ("Kronecker", {"k": 7, "zeta": 1, "beta": 1, "gamma": 1}, 127, 128),
         ("Kronecker", {"k": 7, "zeta": 1, "beta": 0, "gamma": 1}, 0, 1),
         ("Kronecker", {"k": 1, "zeta": 0, "beta": 1, "gamma": 0}, 1, 2),
@@ -118,6 +120,11 @@ def test_a_kernel_fault_that_the_probe_misses_stops_the_step(fault, message):
     broken[0] = False
     # A node left marked by the failed search would not count itself.
     assert all(info["influence"] > reward for _, reward, *_, info in map(env.step, [node] * 50))
+
+
+def test_a_probability_that_the_sampler_would_ignore_is_refused():
+    with pytest.raises(TypeError, match="Subclass Model itself"):
+        type("Empty", (SBM,), {"probability": lambda self, i, j: 0 * i})
 
 
 def test_digests_tell_distributions_apart():

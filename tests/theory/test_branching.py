@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from gym_influence.models import SBM, ChungLu, Kernel, Kronecker, Network
+from gym_influence.models import SBM, ChungLu, Kernel, Kronecker, Model, Network
 from gym_influence.theory import BranchingProcess, assumptions, regime
 
 SIZE = 256
@@ -24,7 +24,8 @@ def one_block(c):
 
 
 def dense(model):
-    return model.probability(*np.indices((SIZE, SIZE)).reshape(2, -1)).reshape(SIZE, SIZE)
+    matrix = model.probability(*np.indices((SIZE, SIZE)).reshape(2, -1)).reshape(SIZE, SIZE)
+    return matrix * (1 - np.eye(SIZE)) if isinstance(model, Kernel) else matrix
 
 
 def test_one_block_closed_forms():
@@ -78,7 +79,7 @@ def test_survival_and_dual_match_plain_iteration(name):
         rho = 1 - np.exp(-matrix @ rho)
     assert process.survival(nodes) == pytest.approx(rho)
     dual, dual_matrix = process.dual(), matrix * (1 - rho)
-    assert dual.kernel(3, nodes) == pytest.approx(SIZE * dual_matrix[3])
+    assert dual.kernel(3, nodes[4:]) == pytest.approx(SIZE * dual_matrix[3, 4:])
     assert dual.spectral_radius == pytest.approx(np.linalg.eigvals(dual_matrix).real.max())
     progeny = np.linalg.solve(np.eye(SIZE) - dual_matrix, np.ones(SIZE))
     assert dual.total_progeny(nodes) == pytest.approx(progeny)
@@ -91,6 +92,19 @@ def test_the_largest_models_need_no_matrix():
     model = Kronecker(k=24)
     assert BranchingProcess(model).spectral_radius == pytest.approx(model.spectral_radius)
     assert model.expected_degree(model.n - 1) == pytest.approx(1.2**24 - 0.9**24)
+
+
+@pytest.mark.parametrize("n", [500, 10**4, 10**6])
+def test_a_narrow_band_and_a_singular_diagonal(n):
+    class Line(Model):
+        def probability(self, i, j):
+            return 0.3 / (1.0 * (i - j)) ** 2
+
+    model = Line()
+    model.n = n
+    degree = 0.6 * math.pi**2 / 6
+    assert model.spectral_radius == pytest.approx(degree, rel=0.01)
+    assert model.expected_degree(n // 2) == pytest.approx(degree, rel=0.01)
 
 
 def test_a_critical_model():

@@ -96,6 +96,14 @@ def test_best_counts_rare_misses_of_the_giant_when_draws_are_few():
         assert truth.best_stderr < 0.005 * (truth.best - truth.mean)
 
 
+def test_pooling_finds_a_community_of_four_nodes():
+    def kappa(x, y):
+        return 2e4 * ((abs(x - 0.50055) < 2e-4) & (abs(y - 0.50055) < 2e-4))
+
+    groups = Kernel(10_000, kappa, 2e4).pooling().groups
+    assert np.flatnonzero(groups == groups[5005]).tolist() == [5003, 5004, 5005, 5006]
+
+
 def test_pooling_respects_a_jump_in_the_kernel():
     def kappa(x, y):
         return 0.3 + 4 * ((x <= 0.1) & (y <= 0.1))

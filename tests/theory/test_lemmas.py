@@ -147,3 +147,12 @@ E2 = math.exp(2)
 )
 def test_bounds_match_closed_forms(bound, arguments, expected):
     assert bound(T, **arguments) == pytest.approx(expected)
+
+
+def test_bounds_take_numpy_integers_and_refuse_nonsense():
+    constants = {"zeta": 0.9, "beta": 0.5, "gamma": 0.6, "b": 0.1}
+    narrow = bounds.d_ucb_kronecker(np.int32(10_000), k=np.int32(20), **constants)
+    assert narrow == bounds.d_ucb_kronecker(10_000, k=20, **constants)
+    for horizon, rate in ((100, 0), (100, -1), (-5, 1)):
+        with pytest.raises(ValueError, match="must be"):
+            bounds.ucb_double_order(horizon, alpha=0.1, rate=rate)
