@@ -10,6 +10,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from gym_influence._jit import compiled
 
 _DENSE_SIZE = 200
+_PATIENCE = 3000
 
 
 def nonbacktracking_radius(
@@ -35,11 +36,56 @@ def nonbacktracking_radius(
     rest = ~is_cycle[component[sources]]
     if rest.any():
         sources, targets = _renumbered(n, sources[rest], targets[rest])
-        if weights is None:
-            radius = max(radius, _perron_root(*_ihara_bass(sources, targets)))
-        else:
-            radius = max(radius, _perron_root(*_edge_operator(sources, targets, scales[rest])))
+        radius = max(radius, _branching_radius(sources, targets, scales[rest], weights is None))
     return float(f"{radius:.10g}")
+
+
+def _branching_radius(
+    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, is_uniform: bool
+) -> float:
+    """Return the radius of a graph that has no leaf and no lone cycle."""
+    operator = (
+        _ihara_bass(sources, targets) if is_uniform else _edge_operator(sources, targets, weights)
+    )
+    ends = np.append(sources, targets)
+    inner = np.bincount(ends)[ends] == 2
+    # Long chains crowd the eigenvalues onto a circle. If most nodes are on one, don't try for long.
+    patience = 50 if inner.mean() > 0.5 else _PATIENCE
+    radius = _perron_root(*operator, patience)
+    if np.isnan(radius) and patience < _PATIENCE:
+        radius = _radius_over_chains(ends, inner, weights)
+    if np.isnan(radius):
+        raise ValueError(
+            "The non-backtracking eigenvalue of this graph did not converge, so its regime is "
+            "unknown. With an explicit p, the environment itself does not need it."
+        )
+    return radius
+
+
+def _radius_over_chains(ends: np.ndarray, inner: np.ndarray, weights: np.ndarray) -> float:
+    """Make each chain one edge, and find the r at which weights / r give a radius of 1."""
+    from scipy.optimize import brentq  # slow to load, and seldom needed
+
+    edge_of = np.tile(np.arange(len(weights)), 2)
+    joined = edge_of[inner][np.argsort(ends[inner])].reshape(-1, 2).T
+    links = scipy.sparse.coo_array((np.ones(joined.shape[1]), tuple(joined)), (len(weights),) * 2)
+    chain_of = connected_components(links, directed=False)[1]
+    sources, targets = ends[~inner][np.argsort(chain_of[edge_of[~inner]])].reshape(-1, 2).T
+    lengths, logs = np.bincount(chain_of), np.bincount(chain_of, np.log(weights))
+
+    def excess(log_radius: float) -> float:
+        scaled = np.exp(np.clip(logs - lengths * log_radius, -300, 30))
+        return _perron_root(*_edge_operator(sources, targets, scaled), _PATIENCE) - 1
+
+    # The weights' geometric mean gives too low an r. Small steps up from it keep the scaled
+    # weights within a range that ARPACK can handle.
+    low, step = logs.sum() / lengths.sum(), 1 / lengths.max()
+    while excess(low + step) > 0:
+        low, step = low + step, 1.5 * step
+    try:
+        return float(np.exp(brentq(excess, low, low + step, xtol=1e-13)))
+    except (ValueError, RuntimeError):
+        return np.nan
 
 
 @compiled
@@ -95,21 +141,14 @@ def _edge_operator(sources: np.ndarray, targets: np.ndarray, weights: np.ndarray
     return len(tails), apply
 
 
-def _perron_root(size: int, apply: Callable[[np.ndarray], np.ndarray]) -> float:
+def _perron_root(size: int, apply: Callable[[np.ndarray], np.ndarray], patience: int) -> float:
+    """Return the leading eigenvalue, or NaN if `patience` restarts of ARPACK do not find it."""
     if size <= _DENSE_SIZE:
         return float(np.linalg.eigvals([apply(unit) for unit in np.eye(size)]).real.max())
     operator = LinearOperator((size, size), matvec=lambda v: apply(v.ravel()), dtype=np.float64)
     start = np.linspace(2, 1, size)  # a constant vector is an eigenvector of Ihara–Bass
-    for basis in (20, 100):
-        try:
-            found = eigs(operator, 1, which="LR", v0=start, ncv=basis, maxiter=1000, tol=1e-13)[0][
-                0
-            ]
-        except ArpackError:
-            continue
-        if abs(found.imag) <= 1e-9 * abs(found):
-            return float(found.real)
-    raise ValueError(
-        "The non-backtracking eigenvalue of this graph did not converge, as can happen on very "
-        "long chains. Simulation does not need it if you give p."
-    )
+    try:
+        found = eigs(operator, 1, which="LR", v0=start, maxiter=patience, tol=1e-13)[0][0]
+    except ArpackError:
+        return np.nan
+    return float(found.real) if abs(found.imag) <= 1e-9 * abs(found) else np.nan
