@@ -56,17 +56,21 @@ def test_copies_are_independent():
     assert np.abs(correlations).max() < 5 / np.sqrt(4000)
 
 
-def test_gymnasiums_vector_wrappers_work():
+@pytest.mark.parametrize(
+    ("outermost", "read"),
+    [
+        (wrappers.RecordEpisodeStatistics, lambda info: info["episode"]["r"]),
+        (wrappers.DictInfoToList, lambda info: [int(each["influence"]) for each in info]),
+    ],
+)
+def test_gymnasiums_vector_wrappers_work(outermost, read):
     runs = []
     for envs in native_and_sync(horizon=4):
-        envs = wrappers.RecordEpisodeStatistics(envs)
-        envs = wrappers.NormalizeReward(
-            wrappers.NormalizeObservation(wrappers.ClipReward(envs, 0, 3))
-        )
-        envs = wrappers.DictInfoToList(envs)
+        envs = wrappers.NormalizeObservation(wrappers.ClipReward(envs, 0, 3))
+        envs = outermost(wrappers.NormalizeReward(envs))
         envs.reset(seed=0)
         steps = [envs.step(ACTIONS) for _ in range(9)]
-        runs.append(([step[:4] for step in steps], [info["episode"]["r"] for info in steps[-1][4]]))
+        runs.append(([step[:4] for step in steps], read(steps[-1][4])))
     assert data_equivalence(*runs)
 
 
