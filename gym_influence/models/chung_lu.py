@@ -25,6 +25,7 @@ _NODES_AT_ONCE = 32
 class _Layout(NamedTuple):
     weights: np.ndarray
     table: np.ndarray
+    drawn: np.ndarray  # scratch
     total: float
     heaviest: float
     highest: float  # probability of any pair
@@ -45,7 +46,7 @@ def _expand(
 
     At rank one, the hits at rate p need not know which node of the frontier they come from.
     """
-    weights, table, n = layout.weights, layout.table, len(seen)
+    weights, table, drawn, n = layout.weights, layout.table, layout.drawn, len(seen)
     stop = tail
     while head < stop:
         start, head = head, min(head + _NODES_AT_ONCE, stop)
@@ -57,8 +58,15 @@ def _expand(
             if uniform(stream) * n < weights[queue[position]] * layout.heaviest:
                 tail = reach(layout.hub, queue, tail, seen)
         hits = mass * layout.total / n
-        for _ in range(poisson(stream, hits)):
-            tail = reach(alias_draw(stream, table, 0, len(table)), queue, tail, seen)
+        due = poisson(stream, hits)
+        while due > 0:
+            # Drawing first and marking afterwards lets the reads of a large table overlap.
+            count = min(due, len(drawn))
+            for hit in range(count):
+                drawn[hit] = alias_draw(stream, table, 0, len(table))
+            for hit in range(count):
+                tail = reach(drawn[hit], queue, tail, seen)
+            due -= count
 
         highest = min(heaviest * layout.heaviest / n, layout.highest)
         top_up = highest if highest < 0.5 else hazard(highest) / highest - 1.0
@@ -136,8 +144,8 @@ class ChungLu(Model):
         if hub >= 0:
             listed[hub] = 0
         total = float(listed.sum())
-        table = alias_table(listed)
-        layout = _Layout(self.weights, table, total, heaviest, self.max_probability, hub)
+        table, drawn = alias_table(listed), np.empty(256, np.int32)
+        layout = _Layout(self.weights, table, drawn, total, heaviest, self.max_probability, hub)
         return SearchSampler(layout, self.n, (total / self.n) ** 2)
 
     def pooling(self) -> Pooling:
