@@ -40,7 +40,8 @@ def reproduce(folder):
     return load("reproduced")
 
 
-def test_list_names_every_environment_and_agent():
+def test_list_names_every_environment_and_agent_unbroken_in_80_columns(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     assert {*ENV_IDS, *agents.names(), "oracle", "decoy"} <= set(run("list").stdout.split())
 
 

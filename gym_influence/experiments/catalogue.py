@@ -16,20 +16,20 @@ def catalogue() -> list[Table]:
         return "any" if fitting == feedbacks else ", ".join(fitting)
 
     environments = [
-        (env_id, feedback, ", ".join(getattr(models, model).presets))
-        for env_id, (model, feedback) in ENV_IDS.items()
+        (env_id, ", ".join(getattr(models, model).presets))
+        for env_id, (model, _) in ENV_IDS.items()
     ]
     players = [(name, fits(name), agents.describe(name)) for name in agents.names()]
     players.append((ORACLE, "any", "always plays the most influential node"))
     tasks = [
-        (name, task.env_id, " ".join(f"{key}={value}" for key, value in task.settings.items()))
+        (name, " ".join([task.env_id, *(f"{key}={value}" for key, value in task.settings.items())]))
         for name, task in suites.TASKS.items()
     ]
     return [
         Table(title, header, [[Cell(text) for text in row] for row in rows], len(header))
         for title, header, rows in (
-            ("Environments", ["Id", "Feedback", "Presets"], environments),
+            ("Environments (a short id means Degree feedback)", ["Id", "Presets"], environments),
             ("Agents", ["Name", "Feedback", "What it is"], players),
-            (f"Suite {suites.NAME}", ["Task", "Environment", "Settings"], tasks),
+            (f"Suite {suites.NAME}", ["Task", "Environment"], tasks),
         )
     ]
