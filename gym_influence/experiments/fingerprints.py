@@ -15,6 +15,8 @@ import numpy as np
 
 PYTHON_OBJECT = "python_object"
 _MAX_RECORDED_ITEMS = 400
+# Never the user's own code, also when they run from a checkout.
+_LIBRARIES = ("gym_influence", "agents", "gymnasium", "stable_baselines3", "sb3_contrib")
 _SCALARS = (type(None), bool, int, float, complex, str, bytes)
 # Kept beside a function or a class, these are mostly logs and state that change while it runs.
 _CHANGING = (list, set, np.random.Generator)
@@ -74,7 +76,7 @@ def is_installed(path: str) -> bool:
 
 def is_users(module_name: str | None) -> bool:
     """Say whether a module is the user's own code, which can change without a release."""
-    if module_name is None or module_name.partition(".")[0] in ("gym_influence", "agents"):
+    if module_name is None or module_name.partition(".")[0] in _LIBRARIES:
         return False
     if module_name == "__main__" or module_name not in sys.modules:
         return True
