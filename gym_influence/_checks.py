@@ -25,7 +25,9 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
 def real_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not is_number or not low <= value <= min(high, sys.float_info.max):
+    # As a Python number it compares exactly: float32 would round the largest float up to infinity.
+    plain = value.item() if isinstance(value, np.generic) else value
+    if not is_number or not low <= plain <= min(high, sys.float_info.max):
         span = f"in [{low:g}, {high:g}]" if high < math.inf else f"of at least {low:g}"
         raise ValueError(f"{name} must be a finite number {span}, not {value!r}.")
     return float(value)

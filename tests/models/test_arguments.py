@@ -42,6 +42,7 @@ HALVES = {"shares": [0.5, 0.5]}
         ("Kronecker", {"k": 25}, "limit"),
         ("Kronecker", {"zeta": 1.1}, r"zeta.*\[0, 1\]"),
         ("Kronecker", {"n": 16}, "Unknown argument 'n'"),
+        ("Kernel", {"bound": np.float32("inf")}, "finite"),
         ("Kernel", {"bound": 4}, "above bound=4"),
         ("Kernel", {"kappa": lambda x, y: x + y}, "needs `bound`"),
         ("Kernel", {"kappa": lambda x, y: x + y - 1, "bound": 1}, "negative"),
