@@ -54,9 +54,10 @@ def _expand(
         for position in range(start, head):
             weight = weights[np.uint64(queue[np.uint64(position)])]
             mass, heaviest = mass + weight, max(heaviest, weight)
-        for position in range(start, head if layout.hub >= 0 else start):
-            if uniform(stream) * n < weights[queue[position]] * layout.heaviest:
-                tail = reach(layout.hub, queue, tail, seen)
+        if layout.hub >= 0:
+            for position in range(start, head):
+                if uniform(stream) * n < weights[queue[position]] * layout.heaviest:
+                    tail = reach(layout.hub, queue, tail, seen)
         hits = mass * layout.total / n
         due = poisson(stream, hits)
         while due > 0:

@@ -131,7 +131,8 @@ class _Survey:
         while len(whole) < _WHOLE_SEARCHES:
             root = int(members[below(self._stream, len(members))])
             size = self._sampler.explore(root, int(self.starts[-1]), self._stream)[1]
-            whole += [size] * (size >= _LARGE)
+            if size >= _LARGE:
+                whole.append(size)
         sizes = np.where(short < _LARGE, short, np.mean(whole))
         variance = sizes.var() / len(sizes) + share**2 * np.var(whole, ddof=1) / len(whole)
         return float(sizes.mean()), math.sqrt(variance)
